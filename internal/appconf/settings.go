@@ -1,0 +1,122 @@
+// Package appconf holds an app's settings and the rules for changing them.
+package appconf
+
+import (
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/fields"
+)
+
+// Seconds is a lifetime as the API spells it.
+type Seconds int
+
+// Duration converts s.
+func (s Seconds) Duration() time.Duration { return time.Duration(s) * time.Second }
+
+const day Seconds = 24 * 60 * 60
+
+// Settings are stored as JSON under these names, so the names cannot change.
+type Settings struct {
+	Name         string   `json:"name"`
+	Origins      []string `json:"origins"`
+	RedirectURLs []string `json:"redirectUrls"`
+	Issuer       string   `json:"issuer"`
+
+	ConfirmURL    *string `json:"confirmUrl"`
+	InvitationURL *string `json:"invitationUrl"`
+	ResetURL      *string `json:"resetUrl"`
+	ReferralURL   *string `json:"referralUrl"`
+
+	MailFrom        *string `json:"mailFrom"`
+	LogoURL         *string `json:"logoUrl"`
+	Color           string  `json:"color"`
+	DefaultLanguage string  `json:"defaultLanguage"`
+
+	TermsURL       *string `json:"termsUrl"`
+	TermsVersion   string  `json:"termsVersion"`
+	PrivacyURL     *string `json:"privacyUrl"`
+	PrivacyVersion string  `json:"privacyVersion"`
+
+	MinPasswordLength int `json:"minPasswordLength"`
+	ReferralReward    int `json:"referralReward"`
+
+	ConfirmationLifetime Seconds `json:"confirmationLifetimeSeconds"`
+	InvitationLifetime   Seconds `json:"invitationLifetimeSeconds"`
+	ResetLifetime        Seconds `json:"resetLifetimeSeconds"`
+	AccessTokenLifetime  Seconds `json:"accessTokenLifetimeSeconds"`
+	RefreshTokenLifetime Seconds `json:"refreshTokenLifetimeSeconds"`
+}
+
+// Defaults returns the settings of a new app.
+func Defaults(app uuid.UUID) Settings {
+	return Settings{
+		Origins:              []string{},
+		RedirectURLs:         []string{},
+		Issuer:               "urn:gangway:app:" + app.String(),
+		Color:                "#1d4ed8",
+		DefaultLanguage:      "en",
+		TermsVersion:         "1",
+		PrivacyVersion:       "1",
+		MinPasswordLength:    8,
+		ReferralReward:       1,
+		ConfirmationLifetime: day,
+		InvitationLifetime:   7 * day,
+		ResetLifetime:        60 * 60,
+		AccessTokenLifetime:  15 * 60,
+		RefreshTokenLifetime: 30 * day,
+	}
+}
+
+// Apply changes the settings that in names. Null or "" restores a default.
+func (s *Settings) Apply(app uuid.UUID, in *fields.Reader) error {
+	defaults := Defaults(app)
+	if in.Has("name") || s.Name == "" {
+		s.Name = fields.Required(in, "name", account.Line(100))
+	}
+	if in.Has("origins") {
+		s.Origins = fields.List(in, "origins", 100, ParseOrigin)
+	}
+	if in.Has("redirectUrls") {
+		s.RedirectURLs = fields.List(in, "redirectUrls", 100, parseRedirectURL)
+	}
+	fields.Patch(in, "confirmUrl", linkPattern(tokenMark), &s.ConfirmURL)
+	fields.Patch(in, "invitationUrl", linkPattern(tokenMark), &s.InvitationURL)
+	fields.Patch(in, "resetUrl", linkPattern(tokenMark), &s.ResetURL)
+	fields.Patch(in, "referralUrl", linkPattern(codeMark), &s.ReferralURL)
+	fields.Patch(in, "mailFrom", parseSender, &s.MailFrom)
+	fields.Patch(in, "logoUrl", account.WebURL, &s.LogoURL)
+	fields.Patch(in, "termsUrl", account.WebURL, &s.TermsURL)
+	fields.Patch(in, "privacyUrl", account.WebURL, &s.PrivacyURL)
+
+	setText(in, "issuer", account.Line(200), &s.Issuer, defaults.Issuer)
+	setText(in, "color", parseColor, &s.Color, defaults.Color)
+	setText(in, "defaultLanguage", account.ParseLocale, &s.DefaultLanguage, defaults.DefaultLanguage)
+	setText(in, "termsVersion", account.Line(100), &s.TermsVersion, defaults.TermsVersion)
+	setText(in, "privacyVersion", account.Line(100), &s.PrivacyVersion, defaults.PrivacyVersion)
+
+	setNumber(in, "minPasswordLength", 6, 128, &s.MinPasswordLength, defaults.MinPasswordLength)
+	setNumber(in, "referralReward", 0, 1_000_000_000, &s.ReferralReward, defaults.ReferralReward)
+	setNumber(in, "confirmationLifetimeSeconds", 1, 30*day, &s.ConfirmationLifetime, defaults.ConfirmationLifetime)
+	setNumber(in, "invitationLifetimeSeconds", 1, 365*day, &s.InvitationLifetime, defaults.InvitationLifetime)
+	setNumber(in, "resetLifetimeSeconds", 1, day, &s.ResetLifetime, defaults.ResetLifetime)
+	setNumber(in, "accessTokenLifetimeSeconds", 1, day, &s.AccessTokenLifetime, defaults.AccessTokenLifetime)
+	setNumber(in, "refreshTokenLifetimeSeconds", 1, 365*day, &s.RefreshTokenLifetime, defaults.RefreshTokenLifetime)
+	return in.Err()
+}
+
+func setText(in *fields.Reader, name string, parse func(string) (string, error), target *string, fallback string) {
+	if in.Has(name) {
+		*target = fields.Or(in, name, parse, fallback)
+	}
+}
+
+func setNumber[T ~int](in *fields.Reader, name string, low, high T, target *T, fallback T) {
+	if value, ok := in.Int(name, int(low), int(high)); ok {
+		*target = T(value)
+	} else if in.Has(name) {
+		*target = fallback
+	}
+}

@@ -1,0 +1,147 @@
+package config
+
+import (
+	"cmp"
+	"crypto/tls"
+	"errors"
+	"io"
+	"log/slog"
+	"runtime"
+	"time"
+
+	gomail "github.com/wneessen/go-mail"
+
+	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/i18n"
+	"github.com/gangway/gangway/internal/letter"
+	"github.com/gangway/gangway/internal/mailer"
+	"github.com/gangway/gangway/internal/password"
+	"github.com/gangway/gangway/internal/redisconn"
+	"github.com/gangway/gangway/internal/secret"
+)
+
+// DatabaseURL returns PostgreSQL's connection string.
+func (e *Env) DatabaseURL() string { return read(e, "GANGWAY_DATABASE_URL", parseDatabaseURL) }
+
+// Redis returns where Redis is.
+func (e *Env) Redis() redisconn.Target { return read(e, "GANGWAY_REDIS_URL", redisconn.Parse) }
+
+// Keyring returns the keys of the current and the previous secret.
+func (e *Env) Keyring() *secret.Keyring {
+	keyring, err := secret.NewKeyring(read(e, "GANGWAY_SECRET", parseSecret), read(e, "GANGWAY_SECRET_PREVIOUS", parseSecret))
+	e.fail("GANGWAY_SECRET", err)
+	return keyring
+}
+
+// Logger returns a logger that writes to out.
+func (e *Env) Logger(out io.Writer) *slog.Logger {
+	options := &slog.HandlerOptions{Level: read(e, "GANGWAY_LOG_LEVEL", parseLevel)}
+	if read(e, "GANGWAY_LOG_FORMAT", account.OneOf("json", "text")) == "text" {
+		return slog.New(slog.NewTextHandler(out, options))
+	}
+	return slog.New(slog.NewJSONHandler(out, options))
+}
+
+// Listener is an address to serve on, and the setting to name if it is taken.
+type Listener struct {
+	Setting, Address string
+}
+
+// Listener returns the address in one of the …_LISTEN settings.
+func (e *Env) Listener(setting string) Listener {
+	return Listener{Setting: setting, Address: read(e, setting, parseListen)}
+}
+
+// Words returns the translations and mail templates, with the operator's overrides.
+func (e *Env) Words() (*i18n.Catalog, *letter.Writer) {
+	dir := e.text("GANGWAY_TEMPLATES_DIR")
+	catalog, catalogErr := i18n.Load(dir)
+	writer, writerErr := letter.NewWriter(catalog, dir)
+	e.fail("GANGWAY_TEMPLATES_DIR", errors.Join(catalogErr, writerErr))
+	return catalog, writer
+}
+
+// API holds the settings that only the API uses.
+type API struct {
+	Listener        Listener
+	TLS             *tls.Config // nil for plain HTTP
+	TrustedProxies  []string
+	RateLimits      bool
+	Argon2          password.Params
+	HashConcurrency int
+}
+
+// API reads them.
+func (e *Env) API() API {
+	api := API{
+		Listener:        e.Listener("GANGWAY_LISTEN"),
+		TrustedProxies:  read(e, "GANGWAY_TRUSTED_PROXIES", parseProxies),
+		RateLimits:      read(e, "GANGWAY_RATE_LIMITS", parseSwitch),
+		Argon2:          read(e, "GANGWAY_ARGON2", password.ParseParams),
+		HashConcurrency: cmp.Or(read(e, "GANGWAY_HASH_CONCURRENCY", parseCount), runtime.GOMAXPROCS(0)),
+	}
+	if cert, key := e.text("GANGWAY_TLS_CERT"), e.text("GANGWAY_TLS_KEY"); cert+key != "" {
+		pair, err := tls.LoadX509KeyPair(cert, key)
+		if cert == "" || key == "" {
+			err = errors.New("set both or neither")
+		}
+		e.fail("GANGWAY_TLS_CERT and GANGWAY_TLS_KEY", err)
+		api.TLS = &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}
+	}
+	return api
+}
+
+// Mail holds the settings of a worker that sends mail.
+type Mail struct {
+	Mailer    mailer.Options
+	PublicURL string
+	Gap       time.Duration // between two mails of the fleet; 0 for no cap
+}
+
+// Mail reads them.
+func (e *Env) Mail() Mail {
+	mail := Mail{
+		Gap: read(e, "GANGWAY_SMTP_RATE", parseRate),
+		Mailer: mailer.Options{
+			Server:  read(e, "GANGWAY_SMTP_URL", mailer.ParseURL),
+			From:    read(e, "GANGWAY_MAIL_FROM", account.ParseSender),
+			Hello:   read(e, "GANGWAY_SMTP_HELO", parseHostName),
+			Timeout: read(e, "GANGWAY_SMTP_TIMEOUT", atLeast(100*time.Millisecond)),
+			RootCAs: read(e, "GANGWAY_SMTP_CA_FILE", loadAuthorities),
+		},
+	}
+	if public := read(e, "GANGWAY_PUBLIC_URL", parsePublicURL); public != nil {
+		mail.PublicURL = public.String()
+		mail.Mailer.Hello = cmp.Or(mail.Mailer.Hello, mailer.HelloName(public.Hostname()))
+	}
+	domain, selector := read(e, "GANGWAY_DKIM_DOMAIN", parseHostName), read(e, "GANGWAY_DKIM_SELECTOR", parseHostName)
+	if pem := e.text("GANGWAY_DKIM_KEY"); pem != "" {
+		key, err := gomail.PrivKeyFromPEM([]byte(pem))
+		if e.fail("GANGWAY_DKIM_KEY", err); err == nil && mail.Mailer.From != nil {
+			mail.Mailer.DKIM = gomail.NewDKIMSigner(cmp.Or(domain, mailer.Domain(mail.Mailer.From)), selector, key)
+		}
+	}
+	return mail
+}
+
+// Worker holds the settings of every worker.
+type Worker struct {
+	Lease, Retention, SweepInterval time.Duration
+	AllowPrivateWebhooks            bool
+}
+
+// Worker reads them.
+func (e *Env) Worker() Worker {
+	return Worker{
+		Lease:                read(e, "GANGWAY_JOB_LEASE", atLeast(time.Second)),
+		Retention:            read(e, "GANGWAY_JOB_RETENTION", atLeast(time.Minute)),
+		SweepInterval:        read(e, "GANGWAY_SWEEP_INTERVAL", atLeast(100*time.Millisecond)),
+		AllowPrivateWebhooks: read(e, "GANGWAY_WEBHOOK_ALLOW_PRIVATE", parseSwitch),
+	}
+}
+
+// MonitorPassword returns the password of the web UI.
+func (e *Env) MonitorPassword() string { return e.text("GANGWAY_MONITOR_PASSWORD") }
+
+// MonitorReadOnly reports whether the web UI refuses changes.
+func (e *Env) MonitorReadOnly() bool { return read(e, "GANGWAY_MONITOR_READ_ONLY", parseSwitch) }

@@ -1,0 +1,199 @@
+// Package fields reads named values from a JSON object, a query or a form, and
+// collects every problem instead of stopping at the first.
+package fields
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/url"
+	"slices"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/problem"
+)
+
+var errRepeated = problem.New("repeated", "This field is given more than once.")
+
+// Reader hands out fields. A field with a problem reads as absent.
+type Reader struct {
+	object   map[string]json.RawMessage
+	values   url.Values // used when object is nil
+	prefix   string
+	problems *problem.List
+}
+
+// FromValues reads a query or a form.
+func FromValues(values url.Values) *Reader {
+	return &Reader{values: values, problems: new(problem.List)}
+}
+
+// Beside returns a Reader of values whose problems join those of r.
+func (r *Reader) Beside(values url.Values) *Reader {
+	return &Reader{values: values, problems: r.problems}
+}
+
+// Err returns the problems so far as a problem.List, or nil.
+func (r *Reader) Err() error {
+	if len(*r.problems) == 0 {
+		return nil
+	}
+	return *r.problems
+}
+
+// Fail records err for the field, unless err is nil or the field already has a problem.
+func (r *Reader) Fail(name string, err error) {
+	if err == nil || r.problems.Has(r.prefix+name) {
+		return
+	}
+	p := problem.New("invalid", "%s", err)
+	if found := problem.In(err); found != nil {
+		p = found[0]
+	}
+	*r.problems = append(*r.problems, p.On(r.prefix+name))
+}
+
+// Has reports whether the field was sent, even as null.
+func (r *Reader) Has(name string) bool {
+	_, found := r.object[name]
+	return found || r.values.Has(name)
+}
+
+// Canonical returns the JSON object with sorted fields and no spacing.
+func (r *Reader) Canonical() []byte {
+	canonical, _ := json.Marshal(r.object) // it was parsed from valid JSON
+	return canonical
+}
+
+// String returns the field untouched, or "".
+func (r *Reader) String(name string) string {
+	if r.object != nil {
+		value, _ := decode[string](r, name, "a string")
+		return value
+	}
+	value := r.values.Get(name)
+	switch {
+	case slices.ContainsFunc(r.values[name], func(other string) bool { return other != value }):
+		r.Fail(name, errRepeated)
+	case !utf8.ValidString(value):
+		r.Fail(name, problem.New("invalid_utf8", "This is not valid UTF-8."))
+	default:
+		return value
+	}
+	return ""
+}
+
+// Bool returns a flag, and whether there is one.
+func (r *Reader) Bool(name string) (value, ok bool) {
+	return decode[bool](r, name, "true or false")
+}
+
+// Int returns a whole number from low to high, and whether there is one.
+func (r *Reader) Int(name string, low, high int) (value int, ok bool) {
+	value, ok = decode[int](r, name, "a whole number")
+	if ok && (value < low || value > high) {
+		r.Fail(name, problem.New("out_of_range", "Use a number from %d to %d.", low, high))
+		return 0, false
+	}
+	return value, ok
+}
+
+// Objects returns a Reader for each object of a list of at most limit.
+func (r *Reader) Objects(name string, limit int) []*Reader {
+	items, _ := decode[[]json.RawMessage](r, name, "a list of objects")
+	if !r.fits(name, len(items), limit) {
+		return nil
+	}
+	var readers []*Reader
+	for i, item := range items {
+		itemName := name + "[" + strconv.Itoa(i) + "]"
+		object, err := splitObject(item)
+		if r.Fail(itemName, err); err == nil {
+			readers = append(readers, &Reader{object: object, prefix: r.prefix + itemName + ".", problems: r.problems})
+		}
+	}
+	return readers
+}
+
+func (r *Reader) fits(name string, length, limit int) bool {
+	if length > limit {
+		r.Fail(name, problem.New("too_long", "Send at most %d entries.", limit))
+	}
+	return length <= limit
+}
+
+// decode treats null and "" as absent, as forms send them.
+func decode[T any](r *Reader, name, want string) (value T, ok bool) {
+	raw := r.object[name]
+	if r.object == nil {
+		raw = json.RawMessage(r.String(name))
+	}
+	if text := string(raw); text == "" || text == "null" || text == `""` {
+		return value, false
+	}
+	if json.Unmarshal(raw, &value) != nil {
+		r.Fail(name, problem.New("wrong_type", "This must be %s.", want))
+		return *new(T), false
+	}
+	return value, true
+}
+
+// Optional parses a field. It returns nil for one that is absent, blank or wrong.
+func Optional[T any](r *Reader, name string, parse func(string) (T, error)) *T {
+	text := r.String(name)
+	if account.Trim(text) == "" {
+		return nil
+	}
+	value, err := parse(text)
+	if r.Fail(name, err); err != nil {
+		return nil
+	}
+	return &value
+}
+
+// Or parses a field, and returns fallback where Optional returns nil.
+func Or[T any](r *Reader, name string, parse func(string) (T, error), fallback T) T {
+	if value := Optional(r, name, parse); value != nil {
+		return *value
+	}
+	return fallback
+}
+
+// Required parses a field that must be there.
+func Required[T any](r *Reader, name string, parse func(string) (T, error)) T {
+	if value := Optional(r, name, parse); value != nil {
+		return *value
+	}
+	r.Fail(name, problem.Required)
+	return *new(T)
+}
+
+// Patch sets *target if the field was sent. Null or "" clears it.
+func Patch[T any](r *Reader, name string, parse func(string) (T, error), target **T) {
+	if r.Has(name) {
+		*target = Optional(r, name, parse)
+	}
+}
+
+// List parses a list of at most limit strings, dropping repeats. It never returns nil.
+func List[T comparable](r *Reader, name string, limit int, parse func(string) (T, error)) []T {
+	texts := r.values[name]
+	if r.object != nil {
+		texts, _ = decode[[]string](r, name, "a list of strings")
+	}
+	list := []T{}
+	if !r.fits(name, len(texts), limit) {
+		return list
+	}
+	for i, text := range texts {
+		if account.Trim(text) == "" {
+			continue
+		}
+		value, err := parse(text)
+		if r.Fail(fmt.Sprintf("%s[%d]", name, i), err); err == nil && !slices.Contains(list, value) {
+			list = append(list, value)
+		}
+	}
+	return list
+}

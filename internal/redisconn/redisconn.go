@@ -1,0 +1,69 @@
+// Package redisconn turns a Redis URL into clients that fail fast, because
+// nothing may wait long for Redis.
+package redisconn
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/url"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+)
+
+const timeout = 2 * time.Second
+
+// Target is a parsed Redis URL.
+type Target struct {
+	single   *redis.Options
+	sentinel *redis.FailoverOptions
+}
+
+// Parse reads redis:// and rediss:// URLs. One with master_name names Sentinels.
+func Parse(raw string) (Target, error) {
+	u, err := url.Parse(raw)
+	if err != nil { // its text would quote the password
+		return Target{}, errors.New("use the form redis://user:password@host:6379/0, with special characters percent-encoded")
+	}
+	if u.Query().Has("master_name") {
+		o, err := redis.ParseFailoverURL(raw)
+		if err != nil {
+			return Target{}, err
+		}
+		o.DialTimeout, o.ReadTimeout = cmp.Or(o.DialTimeout, timeout), cmp.Or(o.ReadTimeout, timeout)
+		o.MaxRetries, o.DialerRetries, o.ContextTimeoutEnabled = cmp.Or(o.MaxRetries, 1), 1, true
+		return Target{sentinel: o}, nil
+	}
+	o, err := redis.ParseURL(raw)
+	if err != nil {
+		return Target{}, err
+	}
+	o.DialTimeout, o.ReadTimeout = cmp.Or(o.DialTimeout, timeout), cmp.Or(o.ReadTimeout, timeout)
+	o.MaxRetries, o.DialerRetries, o.ContextTimeoutEnabled = cmp.Or(o.MaxRetries, 1), 1, true
+	return Target{single: o}, nil
+}
+
+// Client returns a new client. It connects on first use, so Redis may be away.
+func (t Target) Client() *redis.Client {
+	if t.sentinel != nil {
+		options := *t.sentinel
+		return redis.NewFailoverClient(&options)
+	}
+	options := *t.single
+	return redis.NewClient(&options)
+}
+
+// MakeRedisClient lets a Target serve as an asynq.RedisConnOpt.
+func (t Target) MakeRedisClient() any { return t.Client() }
+
+// LogTo sends go-redis's own messages, which repeat what callers report, to the debug log.
+func LogTo(log *slog.Logger) { redis.SetLogger(debugLog{log}) }
+
+type debugLog struct{ log *slog.Logger }
+
+func (d debugLog) Printf(ctx context.Context, format string, args ...any) {
+	d.log.DebugContext(ctx, fmt.Sprintf(format, args...))
+}
