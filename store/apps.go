@@ -1,0 +1,132 @@
+package store
+
+import (
+	"context"
+	"crypto/subtle"
+	"encoding/json"
+
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
+
+	"github.com/gangway/gangway/internal/appconf"
+	"github.com/gangway/gangway/internal/problem"
+	"github.com/gangway/gangway/internal/secret"
+)
+
+// Apps holds the products that use this installation.
+type Apps struct{ db *database }
+
+// App is one product, with its own users, keys and settings.
+type App struct {
+	UUID uuid.UUID `json:"uuid"`
+	appconf.Settings
+	IsDisabled bool `json:"isDisabled"`
+	CreatedAt  Time `json:"createdAt"`
+	UpdatedAt  Time `json:"updatedAt"`
+
+	readKeyHash, writeKeyHash []byte
+}
+
+// APIKeys are known only when they are made.
+type APIKeys struct {
+	Read  string `json:"readKey"`
+	Write string `json:"writeKey"`
+}
+
+// NewAPIKeys draws a pair of keys.
+func NewAPIKeys() APIKeys {
+	return APIKeys{Read: secret.NewToken("gw_read_"), Write: secret.NewToken("gw_write_")}
+}
+
+// Grants says what key may do in this app.
+func (a *App) Grants(key string) (read, write bool) {
+	digest := secret.Digest(key)
+	write = subtle.ConstantTimeCompare(digest, a.writeKeyHash) == 1
+	return write || subtle.ConstantTimeCompare(digest, a.readKeyHash) == 1, write
+}
+
+const selectApp = `SELECT id, settings, disabled, created_at, updated_at, read_key_hash, write_key_hash FROM apps `
+
+func scanApp(row pgx.CollectableRow) (app App, err error) {
+	var stored []byte
+	if err := row.Scan(&app.UUID, &stored, &app.IsDisabled, &app.CreatedAt, &app.UpdatedAt, &app.readKeyHash, &app.writeKeyHash); err != nil {
+		return App{}, err
+	}
+	app.Settings = appconf.Defaults(app.UUID) // for settings newer than the row
+	err = json.Unmarshal(stored, &app.Settings)
+	return app, err
+}
+
+func findApp(ctx context.Context, q querier, condition string, arg any) (App, error) {
+	rows, _ := q.Query(ctx, selectApp+condition, arg)
+	app, err := pgx.CollectOneRow(rows, scanApp)
+	return app, noRows(err)
+}
+
+// Get returns one app.
+func (a Apps) Get(ctx context.Context, id uuid.UUID) (App, error) {
+	return findApp(ctx, a.db.pool, `WHERE id = $1`, id)
+}
+
+// ByOrigin returns the app that has registered origin.
+func (a Apps) ByOrigin(ctx context.Context, origin string) (App, error) {
+	return findApp(ctx, a.db.pool, `WHERE id = (SELECT app_id FROM app_origins WHERE origin = $1)`, origin)
+}
+
+// List returns all apps, oldest first.
+func (a Apps) List(ctx context.Context) ([]App, error) {
+	rows, _ := a.db.pool.Query(ctx, selectApp+`ORDER BY created_at`)
+	return pgx.CollectRows(rows, scanApp)
+}
+
+// Create stores a new app.
+func (a Apps) Create(ctx context.Context, app App, keys APIKeys) error {
+	return a.db.transact(ctx, func(tx *transaction) error {
+		err := exec(ctx, tx, `INSERT INTO apps (id, settings, read_key_hash, write_key_hash) VALUES ($1, $2, $3, $4)`,
+			app.UUID, app.Settings, secret.Digest(keys.Read), secret.Digest(keys.Write))
+		if violates(err, "apps_pkey") {
+			return problem.New("taken", "An app with this id exists.").On("uuid")
+		} else if err != nil {
+			return err
+		}
+		return registerOrigins(ctx, tx, app)
+	})
+}
+
+// Update lets edit change an app's settings and IsDisabled.
+func (a Apps) Update(ctx context.Context, id uuid.UUID, edit func(*App) error) (App, error) {
+	return inTransaction(ctx, a.db, func(tx *transaction) (App, error) {
+		app, err := findApp(ctx, tx, `WHERE id = $1 FOR NO KEY UPDATE`, id)
+		if err != nil {
+			return App{}, err
+		}
+		if err := edit(&app); err != nil {
+			return App{}, err
+		}
+		// Merging keeps the settings that only a newer release knows.
+		app.UpdatedAt, err = scalar[Time](ctx, tx, `
+			UPDATE apps SET settings = settings || $2, disabled = $3, updated_at = now() WHERE id = $1 RETURNING updated_at`,
+			id, app.Settings, app.IsDisabled)
+		if err != nil {
+			return App{}, err
+		}
+		return app, registerOrigins(ctx, tx, app)
+	})
+}
+
+// ReplaceKeys ends the app's API keys at once.
+func (a Apps) ReplaceKeys(ctx context.Context, id uuid.UUID, keys APIKeys) error {
+	return change(ctx, a.db.pool, `UPDATE apps SET read_key_hash = $2, write_key_hash = $3, updated_at = now() WHERE id = $1`,
+		id, secret.Digest(keys.Read), secret.Digest(keys.Write))
+}
+
+func registerOrigins(ctx context.Context, tx *transaction, app App) error {
+	if err := exec(ctx, tx, `DELETE FROM app_origins WHERE app_id = $1`, app.UUID); err != nil {
+		return err
+	}
+	err := exec(ctx, tx, `INSERT INTO app_origins SELECT unnest($2::text[]), $1`, app.UUID, app.Origins)
+	if violates(err, "app_origins_pkey") {
+		return problem.New("taken", "Another app has registered one of these origins.").On("origins")
+	}
+	return err
+}

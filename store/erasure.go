@@ -1,0 +1,80 @@
+package store
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"github.com/gangway/gangway/internal/problem"
+	"github.com/gangway/gangway/tasks"
+)
+
+// Erase removes a user and all that names their address. The referral books
+// keep their totals. It refuses to leave a tenant's other members without an admin.
+func (u Users) Erase(ctx context.Context, app, id uuid.UUID) error {
+	return u.db.transact(ctx, func(tx *transaction) error {
+		account, err := one[Account](ctx, tx, selectAccount+`WHERE id = $2 AND app_id = $1 FOR UPDATE`, app, id)
+		if err != nil {
+			return err
+		}
+		if err := refuseToOrphanMembers(ctx, tx, id); err != nil {
+			return err
+		}
+		if err := eraseAccount(ctx, tx, account); err != nil {
+			return err
+		}
+		if err := exec(ctx, tx, `DELETE FROM invitations WHERE email_key = $2 AND app_id = $1`, app, account.EmailKey); err != nil {
+			return err
+		}
+		return scrubJobs(ctx, tx, from("jobs").where("app_id = ?", app).where("recipient_key = ?", account.EmailKey))
+	})
+}
+
+func refuseToOrphanMembers(ctx context.Context, tx *transaction, user uuid.UUID) error {
+	err := exec(ctx, tx, `SELECT FROM tenants WHERE id IN (SELECT tenant_id FROM memberships WHERE user_id = $1) ORDER BY id FOR NO KEY UPDATE`, user)
+	if err != nil {
+		return err
+	}
+	tenant, err := scalar[uuid.UUID](ctx, tx, `
+		SELECT other.tenant_id FROM memberships own JOIN memberships other ON other.tenant_id = own.tenant_id AND other.user_id <> own.user_id
+		WHERE own.user_id = $1 AND own.role = 'admin'
+		GROUP BY other.tenant_id HAVING NOT bool_or(other.role = 'admin') LIMIT 1`, user)
+	if err != nil {
+		return missingAs(err, nil)
+	}
+	return problem.New(errLastAdmin.Reason, "The user is the last admin of tenant %s. Appoint another admin or delete the tenant first.", tenant)
+}
+
+// eraseAccount leaves the invitations to the address alone: when its owner
+// disowns a stranger's account, those are still the owner's.
+func eraseAccount(ctx context.Context, tx *transaction, account Account) error {
+	for _, statement := range []string{
+		`DELETE FROM tenants t WHERE id IN (SELECT tenant_id FROM memberships WHERE user_id = $1) AND founder_id = $1
+			AND NOT EXISTS (SELECT FROM memberships WHERE tenant_id = t.id AND user_id <> $1)`,
+		`UPDATE referrals SET status = 'rejected', reason = 'user_erased' WHERE user_id = $1 AND status = 'pending'`,
+		`DELETE FROM users WHERE id = $1`,
+	} {
+		if err := exec(ctx, tx, statement, account.UUID); err != nil {
+			return err
+		}
+	}
+	tx.emit(UserDeleted, EventData{AppUUID: account.AppUUID, UserUUID: &account.UUID})
+	// Webhooks hold ids only, and the app is still owed them.
+	return scrubJobs(ctx, tx, from("jobs").where("user_id = ?", account.UUID).where("kind <> ?", tasks.DeliverWebhook))
+}
+
+// scrubJobs cancels the open jobs and wipes the errors, which may quote an address.
+func scrubJobs(ctx context.Context, tx *transaction, jobs *selection) error {
+	ids, err := scalar[[]uuid.UUID](ctx, tx, `
+		WITH scrubbed AS (
+			UPDATE jobs SET data = NULL, recipient_key = NULL, finished_at = coalesce(finished_at, now()),
+				state = CASE state WHEN 'done' THEN state ELSE 'cancelled' END,
+				last_error = CASE WHEN state <> 'done' THEN '`+string(errUserErased)+`' END
+			WHERE id IN (`+jobs.sql("id")+`) RETURNING id)
+		SELECT array_agg(id) FROM scrubbed`, jobs.args...)
+	if err != nil {
+		return err
+	}
+	// A statement of its own sees an error that a worker wrote while we waited for the row.
+	return exec(ctx, tx, `DELETE FROM job_errors WHERE job_id = ANY ($1)`, ids)
+}

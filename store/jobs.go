@@ -1,0 +1,139 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/gangway/gangway/tasks"
+)
+
+// Jobs is the record of background work. Redis only delivers it.
+type Jobs struct{ db *database }
+
+// ErrClaimLost means that the job was cancelled or given to another worker.
+var ErrClaimLost = errors.New("the job is no longer ours")
+
+// Job is a claimed job.
+type Job struct {
+	UUID      uuid.UUID
+	AppUUID   uuid.UUID
+	UserUUID  *uuid.UUID
+	Subject   *uuid.UUID // the invitation or webhook
+	Kind      tasks.Kind
+	Data      JobData
+	RequestID string
+	Attempt   int
+	Fence     int           // only the latest claim may record an outcome
+	Age       time.Duration // since the job was created
+	TriedFor  time.Duration // since its first try after creation or revival
+}
+
+// JobData is what a job needs beyond ids.
+type JobData struct {
+	Email  string `json:"email,omitempty"`
+	Locale string `json:"locale,omitempty"`
+	Event  *Event `json:"event,omitempty"`
+}
+
+// Claim takes the task's job for the length of the lease, or returns ErrNotFound
+// if the task has nothing to do. It revives a failed job: such a task only
+// arrives when someone presses Run.
+func (j Jobs) Claim(ctx context.Context, task tasks.Payload, lease time.Duration) (Job, error) {
+	return one[Job](ctx, j.db.pool, `
+		UPDATE jobs SET state = 'running', fence = fence + 1, attempts = attempts + 1, due_at = now() + $3::interval,
+			started_at = coalesce(started_at, now()), finished_at = NULL
+		WHERE id = $1 AND generation = $2 AND state <> ALL ('{running,done,cancelled}')
+		RETURNING id, app_id, user_id, subject_id, kind, coalesce(data, '{}'), request_id, attempts, fence,
+			now() - created_at, now() - started_at`,
+		task.Job, task.Generation, lease)
+}
+
+// ours is the condition on every write by a job's worker. Like the claim, it
+// avoids "state = …", which would tempt the planner to scan a partial index
+// that is small in the statistics but long during a backlog.
+const ours = ` WHERE id = $1 AND fence = $2 AND state <> ALL ('{pending,done,failed,cancelled}')`
+
+// Renew extends the lease.
+func (j Jobs) Renew(ctx context.Context, job Job, lease time.Duration) error {
+	return missingAs(change(ctx, j.db.pool, `UPDATE jobs SET due_at = now() + $3::interval`+ours, job.UUID, job.Fence, lease), ErrClaimLost)
+}
+
+// Finish marks the job done.
+func (j Jobs) Finish(ctx context.Context, job Job) error { return finish(ctx, j.db.pool, job) }
+
+// finish still counts after the lease has run out, as long as nobody else has
+// claimed the job: the work is done, and refusing would only repeat it.
+func finish(ctx context.Context, q querier, job Job) error {
+	return missingAs(change(ctx, q, `
+		UPDATE jobs SET state = 'done', finished_at = now()
+		WHERE id = $1 AND fence = $2 AND state <> ALL ('{done,failed,cancelled}')`, job.UUID, job.Fence), ErrClaimLost)
+}
+
+// finishWith commits an effect on the job's locked user together with the job's completion.
+func (db *database) finishWith(ctx context.Context, job Job, effect func(*transaction, Account) error) error {
+	return db.transact(ctx, func(tx *transaction) error {
+		account, err := lockAccount(ctx, tx, *job.UserUUID)
+		if err != nil {
+			return missingAs(err, errUserErased)
+		}
+		if err := effect(tx, account); err != nil {
+			return err
+		}
+		return finish(ctx, tx, job)
+	})
+}
+
+// Retry records a failed attempt. The job is due again after wait.
+func (j Jobs) Retry(ctx context.Context, job Job, cause string, wait time.Duration) error {
+	return endAttempt(ctx, j.db.pool, job, cause, `state = 'pending', due_at = now() + $4::interval`, wait)
+}
+
+// Drop cancels a job that has nothing left to do.
+func (j Jobs) Drop(ctx context.Context, job Job, cause string) error {
+	return endAttempt(ctx, j.db.pool, job, cause, `state = 'cancelled', finished_at = now()`)
+}
+
+// Fail gives the job up until an operator revives it.
+func (j Jobs) Fail(ctx context.Context, job Job, cause string) error {
+	return j.db.transact(ctx, func(tx *transaction) error {
+		tx.reportFailure(job)
+		return endAttempt(ctx, tx, job, cause, `state = 'failed', finished_at = now(), started_at = NULL`)
+	})
+}
+
+// Postpone hands the job back untried.
+func (j Jobs) Postpone(ctx context.Context, job Job, wait time.Duration) error {
+	return missingAs(change(ctx, j.db.pool, `
+		UPDATE jobs SET state = 'pending', due_at = now() + $3::interval, attempts = attempts - 1,
+			started_at = CASE WHEN attempts > 1 THEN started_at END`+ours, job.UUID, job.Fence, wait), ErrClaimLost)
+}
+
+// Park notes that the task's job waits for a newer worker. It also moves the job
+// from the head of its queue, where it would block the sweep's view.
+func (j Jobs) Park(ctx context.Context, task tasks.Payload, wait time.Duration) error {
+	return exec(ctx, j.db.pool, `
+		UPDATE jobs SET due_at = now() + $3::interval, last_error = 'waiting for a worker that knows this kind'
+		WHERE id = $1 AND generation = $2 AND state <> ALL ('{running,done,failed,cancelled}')`, task.Job, task.Generation, wait)
+}
+
+func endAttempt(ctx context.Context, q querier, job Job, cause, set string, args ...any) error {
+	return missingAs(change(ctx, q, `
+		WITH ended AS (UPDATE jobs SET last_error = $3, crashes = 0, `+set+ours+` RETURNING id, attempts)
+		INSERT INTO job_errors (job_id, attempt, error) SELECT id, attempts, $3 FROM ended`,
+		append([]any{job.UUID, job.Fence, storable(cause)}, args...)...), ErrClaimLost)
+}
+
+// storable makes another server's words fit a text column.
+func storable(text string) string {
+	return strings.ToValidUTF8(strings.ReplaceAll(text[:min(len(text), 1000)], "\x00", ""), "\uFFFD")
+}
+
+func (o *outbox) reportFailure(job Job) {
+	if job.Kind.IsMail() {
+		o.emit(MailFailed, EventData{AppUUID: job.AppUUID, UserUUID: job.UserUUID, InvitationUUID: job.Subject, JobUUID: &job.UUID, Kind: job.Kind})
+	}
+}

@@ -1,0 +1,154 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"github.com/gangway/gangway/internal/problem"
+	"github.com/gangway/gangway/internal/secret"
+	"github.com/gangway/gangway/tasks"
+)
+
+// Links holds the confirmation and reset links that were mailed.
+type Links struct{ db *database }
+
+// Purpose says what a link is for.
+type Purpose string
+
+// The purposes of a link.
+const (
+	Confirm Purpose = "confirm"
+	Reset   Purpose = "reset"
+)
+
+// Link is a mailed link and the account that it leads to.
+type Link struct {
+	Account
+	Expired bool // or used up
+	// GrantsMembership is set if confirming opens a tenant that is not the account's own.
+	GrantsMembership bool
+}
+
+// Request queues a mail with a new link, in the user's language if locale is
+// empty. Earlier links stay valid.
+func (l Links) Request(ctx context.Context, purpose Purpose, account Account, locale string) error {
+	kind := tasks.ConfirmationMail
+	if purpose == Reset {
+		kind = tasks.ResetMail
+	}
+	return l.db.write(ctx, func(o *outbox) {
+		o.addJob(newJob{kind: kind, app: account.AppUUID, user: &account.UUID, data: &JobData{Locale: locale}})
+	})
+}
+
+// Issue is called before each try to send a job's mail. It returns the recipient
+// and the link's token, and starts the link's lifetime anew, so that a late mail
+// has all of it. It returns an ObsoleteError if the user is gone.
+func (l Links) Issue(ctx context.Context, job Job, purpose Purpose, lifetime time.Duration) (Account, string, error) {
+	token := l.db.keyring.LinkToken(job.UUID)
+	account, err := one[Account](ctx, l.db.pool, `
+		WITH u AS (SELECT * FROM users WHERE id = $1 FOR KEY SHARE),
+		link AS (
+			INSERT INTO links (token_hash, user_id, purpose, keep, expires_at)
+			SELECT $2, id, $3, invitation_id IS NOT NULL AND $3 = 'confirm', now() + $4::interval FROM u
+			ON CONFLICT (token_hash) DO UPDATE SET expires_at = excluded.expires_at)
+		SELECT `+accountColumns+` FROM u`,
+		job.UserUUID, secret.Digest(token), purpose, lifetime)
+	return account, token, missingAs(err, errUserErased)
+}
+
+// Find returns a link, expired or not, or ErrLinkUnknown.
+func (l Links) Find(ctx context.Context, purpose Purpose, token string) (Link, error) {
+	return findLink(ctx, l.db.pool, purpose, token)
+}
+
+func findLink(ctx context.Context, q querier, purpose Purpose, token string) (Link, error) {
+	link, err := one[Link](ctx, q, `
+		SELECT `+accountColumns+`, l.used OR l.expires_at <= now(),
+			u.invitation_id IS NOT NULL OR EXISTS (
+				SELECT FROM memberships m JOIN tenants t ON t.id = m.tenant_id
+				WHERE m.user_id = u.id AND t.founder_id IS DISTINCT FROM u.id)
+		FROM links l JOIN users u ON u.id = l.user_id WHERE l.token_hash = $1 AND l.purpose = $2`,
+		secret.Digest(token), purpose)
+	return link, missingAs(err, ErrLinkUnknown)
+}
+
+// lockLink reads the link again under its account's lock, so that of two uses
+// at once the second sees the first.
+func lockLink(ctx context.Context, tx *transaction, purpose Purpose, token string) (Link, error) {
+	err := exec(ctx, tx, `SELECT FROM users WHERE id = (SELECT user_id FROM links WHERE token_hash = $1) FOR NO KEY UPDATE`, secret.Digest(token))
+	if err != nil {
+		return Link{}, err
+	}
+	return findLink(ctx, tx, purpose, token)
+}
+
+// Usable returns why the link cannot be used, or nil.
+func (l Link) Usable() error {
+	switch {
+	case l.Disabled:
+		return ErrUserDisabled
+	case l.Expired:
+		return ErrLinkExpired
+	}
+	return nil
+}
+
+// Confirm proves the address. newPasswordHash, if not empty, replaces the password
+// chosen at sign-up. On a confirmed account the link changes nothing.
+func (l Links) Confirm(ctx context.Context, token, newPasswordHash string) (User, error) {
+	return inTransaction(ctx, l.db, func(tx *transaction) (User, error) {
+		link, err := lockLink(ctx, tx, Confirm, token)
+		if err != nil {
+			return User{}, err
+		}
+		if link.Verified && !link.Expired {
+			return getUser(ctx, tx, link.AppUUID, link.UUID)
+		}
+		return redeem(ctx, tx, link, newPasswordHash)
+	})
+}
+
+// Reset sets a new password, ends all sign-ins, proves the address and tells its owner.
+func (l Links) Reset(ctx context.Context, token, passwordHash string) (User, error) {
+	return inTransaction(ctx, l.db, func(tx *transaction) (User, error) {
+		link, err := lockLink(ctx, tx, Reset, token)
+		if err != nil {
+			return User{}, err
+		}
+		tx.addUserJob(tasks.PasswordChangedMail, link.AppUUID, link.UUID)
+		return redeem(ctx, tx, link, passwordHash)
+	})
+}
+
+func redeem(ctx context.Context, tx *transaction, link Link, passwordHash string) (User, error) {
+	if err := link.Usable(); err != nil {
+		return User{}, err
+	}
+	if passwordHash != "" {
+		if err := replacePassword(ctx, tx, link.UUID, passwordHash); err != nil {
+			return User{}, err
+		}
+	}
+	if err := prove(ctx, tx, link.Account); err != nil {
+		return User{}, err
+	}
+	return getUser(ctx, tx, link.AppUUID, link.UUID)
+}
+
+// Disown erases the unconfirmed account of a confirmation link, which frees its address.
+func (l Links) Disown(ctx context.Context, token string) error {
+	return l.db.transact(ctx, func(tx *transaction) error {
+		link, err := lockLink(ctx, tx, Confirm, token)
+		if err != nil {
+			return err
+		}
+		if link.Verified {
+			return problem.New("already_confirmed", "This account is already confirmed.")
+		}
+		if err := link.Usable(); err != nil {
+			return err
+		}
+		return eraseAccount(ctx, tx, link.Account)
+	})
+}

@@ -1,0 +1,130 @@
+package store
+
+import (
+	"context"
+	"errors"
+
+	"github.com/google/uuid"
+
+	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/secret"
+	"github.com/gangway/gangway/tasks"
+)
+
+// Referrals holds the referral books. They have no counters, so a popular code
+// makes nobody wait for a row.
+type Referrals struct{ db *database }
+
+// ReferralStatus is where a referral stands. Only a pending one can change.
+type ReferralStatus string
+
+// The states of a referral.
+const (
+	ReferralPending   ReferralStatus = "pending"
+	ReferralQualified ReferralStatus = "qualified"
+	ReferralRejected  ReferralStatus = "rejected"
+)
+
+// Referral says who, or which campaign, brought a user.
+type Referral struct {
+	UUID         uuid.UUID      `json:"uuid"`
+	UserUUID     *uuid.UUID     `json:"userUuid"`
+	ReferrerUUID *uuid.UUID     `json:"referrerUuid"`
+	Campaign     *string        `json:"campaign"`
+	Status       ReferralStatus `json:"status"`
+	Reason       *string        `json:"reason"`
+	CreatedAt    Time           `json:"createdAt"`
+}
+
+const referralColumns = `id, user_id, referrer_id, campaign, status, reason, created_at`
+
+// Settle brings the books up to date with the job's user and finishes the job.
+// Both referral tasks call it, so their order and number do not matter.
+func (r Referrals) Settle(ctx context.Context, job Job) error {
+	return r.db.finishWith(ctx, job, func(tx *transaction, user Account) error {
+		referral, err := one[Referral](ctx, tx, `
+			INSERT INTO referrals (id, app_id, user_id, referrer_id, campaign, confirmed, created_at)
+			SELECT $2, app_id, id, referrer_id, CASE WHEN referrer_id IS NULL THEN referrer END, verified_at IS NOT NULL, created_at
+			FROM users WHERE id = $1
+			ON CONFLICT (user_id) DO UPDATE SET confirmed = excluded.confirmed
+			RETURNING `+referralColumns, user.UUID, account.NewID())
+		if err != nil || referral.Status != ReferralPending {
+			return err
+		}
+		event := EventData{AppUUID: user.AppUUID, UserUUID: &user.UUID, ReferralUUID: &referral.UUID, ReferrerUUID: referral.ReferrerUUID}
+		var reason string
+		if referral.ReferrerUUID != nil {
+			if reason, err = objection(ctx, tx, *referral.ReferrerUUID, user); err != nil {
+				return err
+			}
+			if reason == "" && user.Verified {
+				event.Points, err = r.credit(ctx, tx, referral, user)
+				if errors.Is(err, ErrNotFound) {
+					reason = "already_rewarded"
+				} else if err != nil {
+					return err
+				}
+			}
+		}
+		switch {
+		case reason != "":
+			return exec(ctx, tx, `UPDATE referrals SET status = 'rejected', reason = $2 WHERE id = $1`, referral.UUID, reason)
+		case user.Verified:
+			tx.emit(ReferralWasQualified, event)
+			return exec(ctx, tx, `UPDATE referrals SET status = 'qualified' WHERE id = $1`, referral.UUID)
+		}
+		return nil
+	})
+}
+
+// objection returns why the referrer earns nothing for user, or "".
+func objection(ctx context.Context, tx *transaction, referrerID uuid.UUID, user Account) (string, error) {
+	referrer, err := one[Account](ctx, tx, selectAccount+`WHERE id = $1`, referrerID)
+	switch {
+	case errors.Is(err, ErrNotFound):
+		return "referrer_erased", nil
+	case err != nil:
+		return "", err
+	case account.Mailbox(referrer.EmailKey) == account.Mailbox(user.EmailKey):
+		return "self_referral", nil
+	case referrer.Disabled:
+		return "referrer_disabled", nil
+	}
+	return "", nil
+}
+
+// credit returns ErrNotFound if the user's mailbox has earned a reward before.
+func (r Referrals) credit(ctx context.Context, tx *transaction, referral Referral, user Account) (points *int, err error) {
+	app, err := findApp(ctx, tx, `WHERE id = $1`, user.AppUUID)
+	if err != nil {
+		return nil, err
+	}
+	mailbox := secret.MAC(r.db.pepper, "mailbox", app.UUID.String(), account.Mailbox(user.EmailKey))
+	return &app.ReferralReward, change(ctx, tx, `
+		INSERT INTO referral_ledger (id, app_id, referral_id, referrer_id, mailbox_hash, points) VALUES ($1, $2, $3, $4, $5, $6)
+		ON CONFLICT (app_id, mailbox_hash) DO NOTHING`,
+		account.NewID(), app.UUID, referral.UUID, referral.ReferrerUUID, mailbox, app.ReferralReward)
+}
+
+// ReferralInvite asks for a mail with a user's code.
+type ReferralInvite struct {
+	From   Account
+	To     account.Email
+	Locale string
+}
+
+// Invite queues the mail.
+func (r Referrals) Invite(ctx context.Context, invite ReferralInvite) (JobStatus, error) {
+	var job uuid.UUID
+	err := r.db.write(ctx, func(o *outbox) {
+		o.addJob(newJob{
+			kind: tasks.ReferralMail, app: invite.From.AppUUID, user: &invite.From.UUID,
+			recipientKey: &invite.To.Key, data: &JobData{Email: invite.To.Typed, Locale: invite.Locale},
+		})
+		job = o.tasks[0].Job
+	})
+	if err != nil {
+		return JobStatus{}, err
+	}
+	return one[JobStatus](ctx, r.db.pool, `SELECT `+jobStatusColumns+` FROM jobs WHERE id = $1`, job)
+}

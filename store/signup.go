@@ -1,0 +1,170 @@
+package store
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/problem"
+	"github.com/gangway/gangway/internal/secret"
+	"github.com/gangway/gangway/tasks"
+)
+
+// Consent records one answer to one document.
+type Consent struct {
+	Document string `json:"document"`
+	Version  string `json:"version"`
+	Accepted bool   `json:"accepted"`
+	At       Time   `json:"at"`
+}
+
+// Idempotency ties a sign-up to a client's key.
+type Idempotency struct {
+	Key     string
+	Request []byte // canonical; only a keyed hash of it is stored
+}
+
+// SignUp is a checked request for an account.
+type SignUp struct {
+	App          uuid.UUID
+	Email        account.Email
+	PasswordHash string
+	Locale       string
+	Profile      Profile
+	Referrer     *string
+	Consents     []Consent
+	// TenantName names the first tenant of a user who has no Invitation.
+	TenantName string
+	Invitation *uuid.UUID
+	// Proven is set when the invitation's token came along. The sign-up then
+	// also takes over an unconfirmed account on the address.
+	Proven      bool
+	Idempotency *Idempotency
+}
+
+// SignUp stores the user and the jobs that follow, in one transaction.
+func (u Users) SignUp(ctx context.Context, s SignUp) (User, error) {
+	var user User
+	err := u.db.write(ctx, func(o *outbox) {
+		user = o.addUser(s)
+		o.addAnswer(s.Idempotency, u.db.pepper, user)
+	})
+	if s.Proven && violates(err, "users_email") {
+		user, err = u.takeOver(ctx, s)
+	}
+	if violates(err, "users_email") {
+		err = ErrTaken
+	}
+	if s.Idempotency != nil && (errors.Is(err, ErrTaken) || violates(err, "idempotency_keys_pkey")) {
+		// A twin of this request may have won the race.
+		first, replayErr := u.Replay(ctx, s.App, *s.Idempotency)
+		return first, missingAs(replayErr, ErrTaken)
+	}
+	return user, err
+}
+
+func (o *outbox) addUser(s SignUp) User {
+	now := Time{time.Now()}
+	user := User{
+		UUID: account.NewID(), AppUUID: s.App, Email: s.Email.Typed, Profile: s.Profile, EmailVerified: s.Proven,
+		Locale: s.Locale, Referrer: s.Referrer, ReferralCode: account.NewReferralCode(), CreatedAt: now, UpdatedAt: now,
+		UserTags: []UserTag{}, Addresses: []Address{}, TenantsAsAdmin: []UserTenant{}, TenantsAsUser: []UserTenant{},
+	}
+	var code string
+	if s.Referrer != nil {
+		code = account.ReferralCode(*s.Referrer)
+	}
+	o.batch.Queue(`
+		INSERT INTO users (id, app_id, email, email_key, password_hash, locale, profile, consents, referral_code,
+			referrer, referrer_id, invitation_id, verified_at, created_at, updated_at)
+		VALUES ($1, $2, $3, $4, $5, $6, jsonb_strip_nulls($7), $8, $9,
+			$10, (SELECT id FROM users WHERE $11 <> '' AND referral_code = $11 AND app_id = $2), $12, CASE WHEN $13 THEN now() END, $14, $14)`,
+		user.UUID, s.App, s.Email.Typed, s.Email.Key, s.PasswordHash, s.Locale, s.Profile, s.Consents, user.ReferralCode,
+		s.Referrer, code, s.Invitation, s.Proven, now.Time)
+
+	if s.Invitation == nil {
+		tenant := Tenant{UUID: account.NewID(), Name: s.TenantName, CreatedAt: now, UpdatedAt: now}
+		user.TenantsAsAdmin = []UserTenant{{tenant}}
+		o.batch.Queue(`
+			WITH tenant AS (INSERT INTO tenants (id, app_id, name, founder_id, created_at, updated_at) VALUES ($1, $2, $3, $4, $5, $5))
+			INSERT INTO memberships (tenant_id, user_id, role) VALUES ($1, $4, 'admin')`,
+			tenant.UUID, s.App, tenant.Name, user.UUID, now.Time)
+	}
+	if s.Referrer != nil {
+		o.addUserJob(tasks.RecordReferral, s.App, user.UUID)
+	}
+	o.emit(UserCreated, EventData{AppUUID: s.App, UserUUID: &user.UUID})
+	if s.Proven {
+		o.afterProof(Account{UUID: user.UUID, AppUUID: s.App, Invitation: s.Invitation, Referred: s.Referrer != nil})
+	} else {
+		o.addUserJob(tasks.ConfirmationMail, s.App, user.UUID)
+	}
+	return user
+}
+
+// takeOver gives an unconfirmed account to the person who has proven the address.
+// Whoever made it may have been a stranger, so its password dies.
+func (u Users) takeOver(ctx context.Context, s SignUp) (User, error) {
+	return inTransaction(ctx, u.db, func(tx *transaction) (User, error) {
+		existing, err := lockAccountByEmail(ctx, tx, s.App, s.Email.Key)
+		switch {
+		case err != nil:
+			return User{}, missingAs(err, ErrTaken)
+		case existing.Verified:
+			return User{}, ErrTaken
+		case existing.Disabled:
+			return User{}, ErrUserDisabled
+		}
+		if err := replacePassword(ctx, tx, existing.UUID, s.PasswordHash); err != nil {
+			return User{}, err
+		}
+		err = exec(ctx, tx, `
+			UPDATE users SET email = $2, locale = $3, profile = profile || jsonb_strip_nulls($4), consents = consents || $5 WHERE id = $1`,
+			existing.UUID, s.Email.Typed, s.Locale, s.Profile, s.Consents)
+		if err != nil {
+			return User{}, err
+		}
+		if err := prove(ctx, tx, existing); err != nil {
+			return User{}, err
+		}
+		if existing.Invitation == nil || *existing.Invitation != *s.Invitation {
+			tx.addAcceptance(existing, *s.Invitation)
+		}
+		user, err := getUser(ctx, tx, s.App, existing.UUID)
+		tx.addAnswer(s.Idempotency, u.db.pepper, user)
+		return user, err
+	})
+}
+
+func (i Idempotency) fingerprint(pepper []byte) []byte {
+	return secret.MAC(pepper, "request", string(i.Request))
+}
+
+func (o *outbox) addAnswer(i *Idempotency, pepper []byte, user User) {
+	if i == nil {
+		return
+	}
+	key := secret.Digest(i.Key)
+	o.batch.Queue(`DELETE FROM idempotency_keys WHERE app_id = $1 AND key_hash = $2 AND expires_at <= now()`, user.AppUUID, key)
+	o.batch.Queue(`INSERT INTO idempotency_keys (app_id, key_hash, fingerprint, user_id, answer) VALUES ($1, $2, $3, $4, $5)`,
+		user.AppUUID, key, i.fingerprint(pepper), user.UUID, user)
+}
+
+// Replay returns the answer that the key got in the last 24 hours, or ErrNotFound.
+func (u Users) Replay(ctx context.Context, app uuid.UUID, i Idempotency) (User, error) {
+	type stored struct {
+		Fingerprint []byte
+		Answer      User
+	}
+	first, err := one[stored](ctx, u.db.pool, `
+		SELECT fingerprint, answer FROM idempotency_keys WHERE app_id = $1 AND key_hash = $2 AND expires_at > now()`,
+		app, secret.Digest(i.Key))
+	if err == nil && !bytes.Equal(first.Fingerprint, i.fingerprint(u.db.pepper)) {
+		return User{}, problem.New("idempotency_mismatch", "This key was used for another request.").On("Idempotency-Key")
+	}
+	return first.Answer, err
+}

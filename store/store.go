@@ -1,0 +1,101 @@
+// Package store keeps Gangway's records in PostgreSQL. Its exported methods own
+// their transactions, and write the jobs that a change causes in the same one.
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/gangway/gangway/internal/secret"
+	"github.com/gangway/gangway/tasks"
+)
+
+const defaultPoolSize = 12
+
+// Options say how to open a Store.
+type Options struct {
+	// URL is a PostgreSQL connection string. It may hold pgxpool's settings.
+	URL string
+	// Dispatch gets each new job after its commit, and must not block.
+	// By default the jobs wait for a worker's sweep.
+	Dispatch func(tasks.Task)
+}
+
+// Store has one field for each kind of record.
+type Store struct {
+	Apps        Apps
+	Invitations Invitations
+	Jobs        Jobs
+	Links       Links
+	Members     Members
+	Referrals   Referrals
+	Sessions    Sessions
+	SigningKeys SigningKeys
+	Tags        Tags
+	Tenants     Tenants
+	Users       Users
+	Webhooks    Webhooks
+
+	db *database
+}
+
+type database struct {
+	pool     *pgxpool.Pool
+	dispatch func(tasks.Task)
+	keyring  *secret.Keyring // set by Unlock
+	pepper   []byte          // set by Unlock
+}
+
+// Open connects to PostgreSQL. It does not check the schema.
+func Open(ctx context.Context, options Options) (*Store, error) {
+	config, err := poolConfig(options.URL)
+	if err != nil {
+		return nil, err
+	}
+	pool, err := pgxpool.NewWithConfig(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	if err := pool.Ping(ctx); err != nil {
+		pool.Close()
+		return nil, fmt.Errorf("cannot reach PostgreSQL at GANGWAY_DATABASE_URL: %w", err)
+	}
+	db := &database{pool: pool, dispatch: options.Dispatch}
+	if db.dispatch == nil {
+		db.dispatch = func(tasks.Task) {}
+	}
+	return &Store{
+		Apps: Apps{db}, Invitations: Invitations{db}, Jobs: Jobs{db}, Links: Links{db},
+		Members: Members{db}, Referrals: Referrals{db}, Sessions: Sessions{db}, SigningKeys: SigningKeys{db},
+		Tags: Tags{db}, Tenants: Tenants{db}, Users: Users{db}, Webhooks: Webhooks{db},
+		db: db,
+	}, nil
+}
+
+func poolConfig(url string) (*pgxpool.Config, error) {
+	config, err := pgxpool.ParseConfig(url)
+	if err != nil {
+		return nil, errors.New("GANGWAY_DATABASE_URL is not a PostgreSQL connection string")
+	}
+	if !strings.Contains(url, "pool_max_conns") {
+		config.MaxConns = defaultPoolSize
+	}
+	if config.ConnConfig.ConnectTimeout == 0 {
+		config.ConnConfig.ConnectTimeout = 5 * time.Second
+	}
+	if params := config.ConnConfig.RuntimeParams; params["application_name"] == "" {
+		params["application_name"] = "gangway"
+	}
+	return config, nil
+}
+
+// Ping checks that PostgreSQL answers.
+func (s *Store) Ping(ctx context.Context) error { return s.db.pool.Ping(ctx) }
+
+// Close waits for running queries and disconnects.
+func (s *Store) Close() { s.db.pool.Close() }

@@ -1,0 +1,127 @@
+package tasks
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"time"
+
+	"github.com/hibiken/asynq"
+	"github.com/redis/go-redis/v9"
+)
+
+// PostgreSQL decides when a job gives up, so asynq's own limits are set out of reach.
+const (
+	asynqMaxRetry = 10_000
+	asynqTimeout  = 24 * time.Hour
+)
+
+// Broker puts tasks into asynq and looks for them there.
+type Broker struct {
+	redis     *redis.Client
+	client    *asynq.Client
+	inspector *asynq.Inspector
+}
+
+// NewBroker returns a Broker on a client that the caller closes.
+func NewBroker(client *redis.Client) *Broker {
+	return &Broker{
+		redis:     client,
+		client:    asynq.NewClientFromRedisClient(client),
+		inspector: asynq.NewInspectorFromRedisClient(client),
+	}
+}
+
+// Enqueue hands t to asynq, and removes the generation that it replaces.
+func (b *Broker) Enqueue(ctx context.Context, t Task) error {
+	payload, err := json.Marshal(t.Payload)
+	if err != nil {
+		return err
+	}
+	options := []asynq.Option{asynq.TaskID(t.id()), asynq.Queue(t.Queue), asynq.MaxRetry(asynqMaxRetry), asynq.Timeout(asynqTimeout)}
+	if t.Delay > 0 {
+		options = append(options, asynq.ProcessIn(t.Delay))
+	}
+	_, err = b.client.EnqueueContext(ctx, asynq.NewTask(string(t.Kind), payload), options...)
+	if err != nil && !errors.Is(err, asynq.ErrTaskIDConflict) {
+		return err
+	}
+	if t.Generation > 0 {
+		t.Generation--
+		b.Discard(t)
+	}
+	return nil
+}
+
+// Archive shows a failed job among the web UI's archived tasks, where Run revives it.
+func (b *Broker) Archive(ctx context.Context, t Task) error {
+	t.Delay = retryWindow // no worker may take it between the two steps
+	if err := b.Enqueue(ctx, t); err != nil {
+		return err
+	}
+	return b.inspector.ArchiveTask(t.Queue, t.id())
+}
+
+// Discard tidies the web UI. It may fail: a task whose job does not want it does nothing.
+func (b *Broker) Discard(t Task) { _ = b.inspector.DeleteTask(t.Queue, t.id()) }
+
+// Whereabouts is what Redis knows of a task.
+type Whereabouts int
+
+// The places of a task.
+const (
+	Lost    Whereabouts = iota // missing or archived: it will not run
+	Waiting                    // queued or scheduled
+	Taken                      // handed to a worker, which may have died since
+)
+
+// Locate looks up all the tasks in one round trip. It reads asynq's keys,
+// because its Inspector needs two round trips for each task.
+func (b *Broker) Locate(ctx context.Context, list []Task) ([]Whereabouts, error) {
+	states := make([]*redis.SliceCmd, len(list))
+	_, err := b.redis.Pipelined(ctx, func(pipe redis.Pipeliner) error {
+		for i, t := range list {
+			states[i] = pipe.HMGet(ctx, queueKey(t.Queue, "t:"+t.id()), "state")
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	places := make([]Whereabouts, len(list))
+	for i, state := range states {
+		switch state.Val()[0] {
+		case "pending", "retry", "scheduled":
+			places[i] = Waiting
+		case "active":
+			places[i] = Taken
+		}
+	}
+	return places, nil
+}
+
+// Paused reports whether an operator has paused the queue.
+func (b *Broker) Paused(ctx context.Context, queue string) (bool, error) {
+	found, err := b.redis.Exists(ctx, queueKey(queue, "paused")).Result()
+	return found > 0, err
+}
+
+// Announce lists the queues for the web UI. asynq does so only once in a
+// process's life, which leaves the UI empty after Redis is wiped.
+func (b *Broker) Announce(ctx context.Context) error {
+	return b.redis.SAdd(ctx, "asynq:queues", Queues()).Err()
+}
+
+// Workers counts the live workers of each queue.
+func (b *Broker) Workers() (map[string]int, error) {
+	servers, err := b.inspector.Servers()
+	workers := make(map[string]int)
+	for _, server := range servers {
+		for queue := range server.Queues {
+			workers[queue]++
+		}
+	}
+	return workers, err
+}
+
+func queueKey(queue, suffix string) string { return "asynq:{" + queue + "}:" + suffix }

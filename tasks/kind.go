@@ -1,0 +1,55 @@
+// Package tasks names the kinds of background job, and carries them to asynq.
+package tasks
+
+import (
+	"maps"
+	"slices"
+)
+
+// Kind says what a job does. Kinds are stored, so they are never renamed.
+type Kind string
+
+// The kinds of job.
+const (
+	ConfirmationMail    Kind = "mail:confirmation"
+	ResetMail           Kind = "mail:reset"
+	PasswordChangedMail Kind = "mail:password-changed"
+	InvitationMail      Kind = "mail:invitation"
+	ReferralMail        Kind = "mail:referral"
+	AcceptInvitation    Kind = "invitation:accept"
+	RecordReferral      Kind = "referral:record"
+	QualifyReferral     Kind = "referral:qualify"
+	DeliverWebhook      Kind = "webhook:deliver"
+)
+
+// The queues. Mail that someone is waiting for does not queue behind bulk mail.
+const (
+	QueueMail     = "mail"
+	QueueBulkMail = "mail-bulk"
+	QueueAccounts = "accounts"
+	QueueWebhooks = "webhooks"
+)
+
+var queueOf = map[Kind]string{
+	ConfirmationMail:    QueueMail,
+	ResetMail:           QueueMail,
+	PasswordChangedMail: QueueMail,
+	InvitationMail:      QueueBulkMail,
+	ReferralMail:        QueueBulkMail,
+	AcceptInvitation:    QueueAccounts,
+	RecordReferral:      QueueAccounts,
+	QualifyReferral:     QueueAccounts,
+	DeliverWebhook:      QueueWebhooks,
+}
+
+// Kinds lists the kinds that this release knows.
+func Kinds() []Kind { return slices.Sorted(maps.Keys(queueOf)) }
+
+// Queues lists the queues that this release knows.
+func Queues() []string { return []string{QueueMail, QueueBulkMail, QueueAccounts, QueueWebhooks} }
+
+// Queue returns the queue of k, or "" for a kind from a newer release.
+func (k Kind) Queue() string { return queueOf[k] }
+
+// IsMail reports whether jobs of this kind send a mail.
+func (k Kind) IsMail() bool { return k.Queue() == QueueMail || k.Queue() == QueueBulkMail }

@@ -1,0 +1,33 @@
+package tasks
+
+import (
+	"strconv"
+	"time"
+
+	"github.com/google/uuid"
+)
+
+// Payload is all that Redis learns of a job: ids, and never an address or a token.
+type Payload struct {
+	Job uuid.UUID `json:"job"`
+	// Generation rises each time the job is dispatched anew. A task of an older
+	// generation is dropped when it turns up.
+	Generation int        `json:"generation"`
+	User       *uuid.UUID `json:"user,omitempty"`
+}
+
+// Task is one dispatch of a job.
+type Task struct {
+	Payload
+	Kind  Kind
+	Queue string
+	Delay time.Duration
+}
+
+// id holds the generation because asynq refuses an id that a dead task still has.
+func (t Task) id() string {
+	if t.Generation == 0 {
+		return t.Job.String()
+	}
+	return t.Job.String() + "." + strconv.Itoa(t.Generation)
+}
