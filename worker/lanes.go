@@ -1,0 +1,96 @@
+package worker
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/hibiken/asynq"
+	"github.com/redis/go-redis/v9"
+	"golang.org/x/time/rate"
+
+	"github.com/gangway/gangway/tasks"
+)
+
+// lane is one asynq server. Each has its own slots, so a dead mail server
+// stalls no membership and a hanging receiver no mail.
+type lane struct {
+	name        string
+	weights     map[string]int
+	concurrency int
+	poll        time.Duration // asynq has no blocking read
+}
+
+func chooseLanes(names []string, concurrency int) ([]lane, error) {
+	lanes := []lane{
+		{tasks.QueueMail, map[string]int{tasks.QueueMail: 9, tasks.QueueBulkMail: 1}, cmp.Or(concurrency, 16), 60 * time.Millisecond},
+		{tasks.QueueAccounts, map[string]int{tasks.QueueAccounts: 1}, cmp.Or(concurrency, 8), 200 * time.Millisecond},
+		{tasks.QueueWebhooks, map[string]int{tasks.QueueWebhooks: 1}, cmp.Or(concurrency, 64), 250 * time.Millisecond},
+	}
+	for _, name := range names {
+		if !slices.ContainsFunc(lanes, func(l lane) bool { return l.name == name }) {
+			return nil, fmt.Errorf("there is no queue %q: choose from mail, accounts and webhooks", name)
+		}
+	}
+	return slices.DeleteFunc(lanes, func(l lane) bool { return len(names) > 0 && !slices.Contains(names, l.name) }), nil
+}
+
+func (l lane) config(log *slog.Logger) asynq.Config {
+	return asynq.Config{
+		Queues:                   l.weights,
+		Concurrency:              l.concurrency,
+		TaskCheckInterval:        l.poll,
+		DelayedTaskCheckInterval: 500 * time.Millisecond,
+		ShutdownTimeout:          shutdownGrace + time.Second,
+		Logger:                   &asynqLog{log: log.With("queue", l.name), sometimes: rate.Sometimes{First: 3, Interval: 10 * time.Second}},
+		LogLevel:                 asynq.WarnLevel,
+		RetryDelayFunc: func(_ int, err error, _ *asynq.Task) time.Duration {
+			if again, ok := errors.AsType[*laterError](err); ok {
+				return again.wait
+			}
+			return time.Second // asynq lost track of the task; the job's row knows what is left to do
+		},
+		IsFailure: func(err error) bool {
+			again, ok := errors.AsType[*laterError](err)
+			return !ok || again.failed
+		},
+	}
+}
+
+// asynqLog thins out asynq's messages, which come in floods while Redis is away.
+type asynqLog struct {
+	log       *slog.Logger
+	sometimes rate.Sometimes
+}
+
+func (l *asynqLog) Debug(...any) {}
+func (l *asynqLog) Info(...any)  {}
+func (l *asynqLog) Warn(args ...any) {
+	l.sometimes.Do(func() { l.log.Warn("asynq: " + fmt.Sprint(args...)) })
+}
+func (l *asynqLog) Error(args ...any) { l.Warn(args...) }
+func (l *asynqLog) Fatal(args ...any) { l.log.Error("asynq: " + fmt.Sprint(args...)) }
+
+// restAfterFailure slows asynq down while Redis refuses it. It would poll again
+// without any pause, and burn a core.
+type restAfterFailure struct{}
+
+func (restAfterFailure) DialHook(next redis.DialHook) redis.DialHook { return next }
+
+func (restAfterFailure) ProcessPipelineHook(next redis.ProcessPipelineHook) redis.ProcessPipelineHook {
+	return next
+}
+
+func (restAfterFailure) ProcessHook(next redis.ProcessHook) redis.ProcessHook {
+	return func(ctx context.Context, cmd redis.Cmder) error {
+		err := next(ctx, cmd)
+		if err != nil && !errors.Is(err, redis.Nil) && cmd.Name() == "evalsha" && !redis.HasErrorPrefix(err, "NOSCRIPT") {
+			sleep(ctx, 200*time.Millisecond)
+		}
+		return err
+	}
+}

@@ -1,0 +1,85 @@
+package worker
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/appconf"
+	"github.com/gangway/gangway/internal/letter"
+	"github.com/gangway/gangway/internal/mailer"
+	"github.com/gangway/gangway/internal/metrics"
+	"github.com/gangway/gangway/internal/ratelimit"
+	"github.com/gangway/gangway/store"
+	"github.com/gangway/gangway/tasks"
+)
+
+// factFinder reads what one kind of mail has to say.
+type factFinder func(context.Context, store.Job, *store.App) (letter.Facts, error)
+
+func (w *Worker) mailing(find factFinder) handler {
+	return handler{run: func(ctx context.Context, job store.Job) error {
+		started := time.Now()
+		// The turn comes first, so that what the mail says is read just before it leaves.
+		if err := w.awaitTurn(ctx); err != nil {
+			return notNowError{err, time.Second}
+		}
+		message, err := w.compose(ctx, job, find)
+		if err != nil {
+			return err
+		}
+		err = w.mailer.Send(ctx, message)
+		if failure, ok := errors.AsType[*mailer.Error](err); ok {
+			metrics.SMTPErrors.WithLabelValues(string(failure.Class)).Inc()
+			if failure.Class == mailer.ClassRecipient {
+				return finalError{failure}
+			}
+		}
+		if err == nil && job.Kind == tasks.ConfirmationMail {
+			metrics.SignUpToMail.Observe((job.Age + time.Since(started)).Seconds())
+		}
+		return err
+	}}
+}
+
+func (w *Worker) awaitTurn(ctx context.Context) error {
+	if w.options.Mail.Gap == 0 {
+		return nil
+	}
+	ctx, cancel := untilStopping(ctx)
+	defer cancel()
+	return ratelimit.AwaitTurn(ctx, w.redis, "mail", w.options.Mail.Gap)
+}
+
+func (w *Worker) compose(ctx context.Context, job store.Job, find factFinder) (mailer.Message, error) {
+	ctx, cancel := context.WithTimeout(ctx, databasePatience)
+	defer cancel()
+	app, err := w.store.Apps.Get(ctx, job.AppUUID)
+	if err != nil {
+		return mailer.Message{}, err
+	}
+	facts, err := find(ctx, job, &app)
+	if err != nil {
+		return mailer.Message{}, err
+	}
+	message := mailer.Message{ID: job.UUID}
+	if message.To, err = account.ParseEmail(facts.To); err != nil {
+		return mailer.Message{}, finalError{err}
+	}
+	if app.MailFrom != nil {
+		if message.From, err = account.ParseSender(*app.MailFrom); err != nil {
+			return mailer.Message{}, err
+		}
+	}
+	message.Letter, err = w.options.Letters.Write(&app.Settings, facts)
+	return message, err
+}
+
+// link points to the app's own page if it has one, else to the hosted page.
+func (w *Worker) link(own *string, hosted, token string) string {
+	if own != nil {
+		return appconf.FillLink(*own, token)
+	}
+	return w.options.Mail.PublicURL + hosted + token
+}

@@ -1,0 +1,136 @@
+package worker
+
+import (
+	"context"
+	"time"
+
+	"github.com/gangway/gangway/internal/metrics"
+	"github.com/gangway/gangway/store"
+	"github.com/gangway/gangway/tasks"
+)
+
+const (
+	sweepBatch = 200
+	// dispatchGrace leaves time for the API to enqueue and for asynq to forward a retry.
+	dispatchGrace = 2 * time.Second
+
+	causeLost  = "lost"
+	causeLease = "lease"
+)
+
+// sweeper dispatches again what Redis or a worker has lost.
+type sweeper struct {
+	*Worker
+	// taken holds the tasks that were with a worker, unclaimed, in the last pass.
+	taken map[attempt]bool
+	// leasesCountFrom gives workers time to report back after PostgreSQL was away.
+	leasesCountFrom time.Time
+}
+
+type attempt struct {
+	job               [16]byte
+	generation, fence int
+}
+
+func newSweeper(w *Worker) *sweeper { return &sweeper{Worker: w} }
+
+func (s *sweeper) pass(ctx context.Context) (recovered int, err error) {
+	if recovered, err = s.reclaimLeases(ctx); err != nil {
+		return recovered, err
+	}
+	if err := s.broker.Announce(ctx); err != nil {
+		return recovered, err
+	}
+	taken := make(map[attempt]bool)
+	defer func() { s.taken = taken }()
+	for _, queue := range tasks.Queues() {
+		count, err := s.sweepQueue(ctx, queue, taken)
+		metrics.Recovered.WithLabelValues(causeLost).Add(float64(count))
+		if recovered += count; err != nil {
+			return recovered, err
+		}
+	}
+	return recovered, nil
+}
+
+func (s *sweeper) reclaimLeases(ctx context.Context) (int, error) {
+	lease := s.options.Settings.Lease
+	pingCtx, cancel := context.WithTimeout(ctx, lease/3)
+	defer cancel()
+	if err := s.store.Ping(pingCtx); err != nil {
+		s.leasesCountFrom = time.Now().Add(s.options.Settings.SweepInterval + lease/2)
+		return 0, err
+	}
+	if time.Now().Before(s.leasesCountFrom) {
+		return 0, nil
+	}
+	abandoned, err := s.store.Jobs.ReclaimAbandoned(ctx, 5*sweepBatch)
+	if err != nil {
+		return 0, err
+	}
+	metrics.Recovered.WithLabelValues(causeLease).Add(float64(len(abandoned)))
+	for _, job := range abandoned {
+		send := s.broker.Enqueue
+		if job.Failed {
+			s.log.Error("job failed: its worker died each time", "job", job.Job, "kind", job.Kind)
+			metrics.Jobs.WithLabelValues(string(job.Kind), string(outcomeFailed)).Inc()
+			send = s.broker.Archive
+		}
+		if err := send(ctx, job.Task); err != nil {
+			return len(abandoned), err // a later pass finds the rest missing
+		}
+	}
+	return len(abandoned), nil
+}
+
+// sweepQueue looks at the jobs that have been due the longest, and stops at the
+// first batch that Redis has whole. So a backlog costs one batch, however long
+// it is: a loss further back comes to the front as the queue drains.
+func (s *sweeper) sweepQueue(ctx context.Context, queue string, taken map[attempt]bool) (recovered int, err error) {
+	if paused, err := s.broker.Paused(ctx, queue); paused || err != nil {
+		return 0, err
+	}
+	query := store.OverdueQuery{Queue: queue, By: dispatchGrace, Limit: sweepBatch}
+	for {
+		overdue, err := s.store.Jobs.Overdue(ctx, query)
+		if err != nil || len(overdue) == 0 {
+			return recovered, err
+		}
+		lost, err := s.findLost(ctx, overdue, taken)
+		if err != nil || len(lost) == 0 {
+			return recovered, err
+		}
+		reissued, err := s.store.Jobs.Reissue(ctx, lost)
+		if err != nil {
+			return recovered, err
+		}
+		for _, task := range reissued {
+			if err := s.broker.Enqueue(ctx, task); err != nil {
+				return recovered, err
+			}
+			recovered++
+		}
+		query.After = overdue[len(overdue)-1]
+	}
+}
+
+func (s *sweeper) findLost(ctx context.Context, overdue []store.Overdue, taken map[attempt]bool) (lost []store.Overdue, err error) {
+	list := make([]tasks.Task, len(overdue))
+	for i, job := range overdue {
+		list[i] = job.Task
+	}
+	places, err := s.broker.Locate(ctx, list)
+	for i, place := range places {
+		job := overdue[i]
+		key := attempt{job.Job, job.Generation, job.Fence}
+		if place == tasks.Taken {
+			taken[key] = true
+		}
+		// A live worker claims within milliseconds. Taken in two passes means
+		// that it died first, and asynq would need minutes to notice.
+		if place == tasks.Lost || place == tasks.Taken && s.taken[key] {
+			lost = append(lost, job)
+		}
+	}
+	return lost, err
+}
