@@ -60,7 +60,8 @@ const (
 // JobFilter selects jobs. Empty fields do not filter.
 type JobFilter struct {
 	UUID, App, User uuid.UUID
-	EmailKey        string // the user with that address, and invitations to it
+	After           uuid.UUID // only jobs with a later id
+	EmailKey        string    // the user with that address, and invitations to it
 	Kind            tasks.Kind
 	State           JobState
 	Since, Until    time.Time // of the job's end, or of its creation if it has none
@@ -69,6 +70,7 @@ type JobFilter struct {
 func (f JobFilter) selection() *selection {
 	jobs := from("jobs")
 	whereSet(jobs, "id = ?", f.UUID)
+	whereSet(jobs, "id > ?", f.After)
 	whereSet(jobs, "app_id = ?", f.App)
 	whereSet(jobs, "user_id = ?", f.User)
 	whereSet(jobs, "(recipient_key = ? OR user_id = ANY (ARRAY(SELECT id FROM users WHERE email_key = ?)))", f.EmailKey)

@@ -25,6 +25,9 @@ type lane struct {
 	poll        time.Duration // asynq has no blocking read
 }
 
+// Queues lists what Options.Queues may hold. The mail queue includes bulk mail.
+func Queues() []string { return []string{tasks.QueueMail, tasks.QueueAccounts, tasks.QueueWebhooks} }
+
 func chooseLanes(names []string, concurrency int) ([]lane, error) {
 	lanes := []lane{
 		{tasks.QueueMail, map[string]int{tasks.QueueMail: 9, tasks.QueueBulkMail: 1}, cmp.Or(concurrency, 16), 60 * time.Millisecond},
@@ -32,8 +35,8 @@ func chooseLanes(names []string, concurrency int) ([]lane, error) {
 		{tasks.QueueWebhooks, map[string]int{tasks.QueueWebhooks: 1}, cmp.Or(concurrency, 64), 250 * time.Millisecond},
 	}
 	for _, name := range names {
-		if !slices.ContainsFunc(lanes, func(l lane) bool { return l.name == name }) {
-			return nil, fmt.Errorf("there is no queue %q: choose from mail, accounts and webhooks", name)
+		if !slices.Contains(Queues(), name) {
+			return nil, fmt.Errorf("there is no queue %q: choose from %q", name, Queues())
 		}
 	}
 	return slices.DeleteFunc(lanes, func(l lane) bool { return len(names) > 0 && !slices.Contains(names, l.name) }), nil

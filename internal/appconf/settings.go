@@ -16,6 +16,9 @@ type Seconds int
 // Duration converts s.
 func (s Seconds) Duration() time.Duration { return time.Duration(s) * time.Second }
 
+// Staleness is how long an API process may go on using settings that have changed.
+const Staleness = time.Second
+
 const day Seconds = 24 * 60 * 60
 
 // Settings are stored as JSON under these names, so the names cannot change.

@@ -46,13 +46,3 @@ var (
 		Name: "gangway_smtp_errors_total", Help: "Mails that the mail server did not take.",
 	}, []string{"class"})
 )
-
-// These are read from PostgreSQL at each scrape, so they are the same on every process.
-var (
-	Backlog = prometheus.NewDesc("gangway_backlog_jobs",
-		"Jobs that are pending or running.", []string{"queue"}, nil)
-	BacklogAge = prometheus.NewDesc("gangway_backlog_oldest_seconds",
-		"Age of the oldest pending or running job.", []string{"queue"}, nil)
-	FailedJobs = prometheus.NewDesc("gangway_failed_jobs",
-		"Jobs that gave up and wait for an operator.", []string{"queue"}, nil)
-)

@@ -1,0 +1,63 @@
+package api
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/gangway/gangway/internal/ratelimit"
+)
+
+var (
+	signUpsPerClient = ratelimit.Rule{Name: "sign-up", Limit: 60, Window: time.Minute}
+	signInsPerClient = ratelimit.Rule{Name: "sign-in", Limit: 60, Window: time.Minute}
+	// linksPerClient covers asking for a link, and using one with a password.
+	linksPerClient = ratelimit.Rule{Name: "link", Limit: 60, Window: time.Minute}
+	// mailsPerRecipient counts the mails that anybody can cause.
+	mailsPerRecipient = ratelimit.Rule{Name: "recipient", Limit: 5, Window: time.Hour}
+	// invitationsPerAdmin exists because each sign-up makes a tenant admin.
+	invitationsPerAdmin = ratelimit.Rule{Name: "invitation", Limit: 100, Window: time.Hour}
+)
+
+// admit bounds the requests that wait for a hash, and with them memory and latency.
+func (s *server) admit(c *call) error {
+	select {
+	case s.admitted <- struct{}{}:
+		c.release = func() { <-s.admitted }
+		return nil
+	default:
+		return codeUnavailable.because("busy", "Too many requests are waiting. Try again.").after(2 * time.Second)
+	}
+}
+
+// limitClient counts the request for its client address, unless it has a key of its app.
+func (s *server) limitClient(rule ratelimit.Rule) step {
+	return func(c *call) error {
+		if key := c.GetHeader(headerKey); key != "" && c.app != nil {
+			if valid, _ := c.app.Grants(key); valid {
+				return nil
+			}
+		}
+		return tooMany("client_limit", s.limiter.Take(c.ctx, rule, c.client()))
+	}
+}
+
+// client names an IPv6 client by its /64, all of which one subscriber can use.
+func (c *call) client() string {
+	ip, _ := netip.ParseAddr(c.ClientIP())
+	if ip = ip.Unmap(); ip.Is6() {
+		return netip.PrefixFrom(ip, 64).Masked().String()
+	}
+	return ip.String()
+}
+
+func (s *server) limitRecipient(c *call, emailKey string) error {
+	return tooMany("recipient_limit", s.limiter.Take(c.ctx, mailsPerRecipient, emailKey))
+}
+
+// tooMany turns a limiter's wait into a refusal, or into nil.
+func tooMany(reason string, wait time.Duration) error {
+	if wait == 0 {
+		return nil
+	}
+	return codeTooMany.because(reason, "There were too many of these requests. Retry-After says when to try again.").after(wait)
+}

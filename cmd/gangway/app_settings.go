@@ -1,0 +1,66 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gangway/gangway/internal/appconf"
+	"github.com/gangway/gangway/internal/fields"
+	"github.com/gangway/gangway/store"
+)
+
+// settingFlags are an app's settings on the command line. The API's rules judge them.
+type settingFlags struct {
+	name, origins, redirectURLs, others []string
+}
+
+func addSettingFlags(cmd *cobra.Command) *settingFlags {
+	var f settingFlags
+	cmd.Flags().StringArrayVar(&f.name, "name", nil, "the name in mails and on pages")
+	cmd.Flags().StringArrayVar(&f.origins, "origin", nil, "a web origin of the app; repeat it to give the whole list")
+	cmd.Flags().StringArrayVar(&f.redirectURLs, "redirect-url", nil, "where a sign-in may lead; repeat it to give the whole list")
+	cmd.Flags().StringArrayVar(&f.others, "set", nil, "any `setting=value` that \"app show\" lists; an empty value restores the default")
+	return &f
+}
+
+func (f *settingFlags) apply(app *store.App) error {
+	values := url.Values{"name": f.name, "origins": f.origins, "redirectUrls": f.redirectURLs}
+	maps.DeleteFunc(values, func(_ string, given []string) bool { return given == nil })
+	known := settingsByName(app.Settings)
+	for _, pair := range f.others {
+		name, value, found := strings.Cut(pair, "=")
+		if !found || known[name] == nil {
+			return usageError{fmt.Errorf("--set %q: use setting=value with one of %s", pair, strings.Join(slices.Sorted(maps.Keys(known)), ", "))}
+		}
+		values.Add(name, value)
+	}
+	if err := app.Apply(app.UUID, fields.FromValues(values)); err != nil {
+		return usageError{err}
+	}
+	return nil
+}
+
+func settingsByName(settings appconf.Settings) (byName map[string]json.RawMessage) {
+	// Settings holds only strings and numbers, so neither step can fail.
+	var encoded strings.Builder
+	encoder := json.NewEncoder(&encoded)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(settings)
+	_ = json.Unmarshal([]byte(encoded.String()), &byName)
+	return byName
+}
+
+func settingRows(app store.App) []row {
+	rows := []row{{"uuid", app.UUID.String()}, {"isDisabled", fmt.Sprint(app.IsDisabled)}}
+	byName := settingsByName(app.Settings)
+	for _, name := range slices.Sorted(maps.Keys(byName)) {
+		rows = append(rows, row{name, string(byName[name])})
+	}
+	return rows
+}

@@ -1,0 +1,68 @@
+package doctor
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/gangway/gangway/internal/config"
+	"github.com/gangway/gangway/store"
+)
+
+// lateAfter is longer than any wait between two tries of a mail.
+const lateAfter = 5 * time.Minute
+
+func (e *examination) postgres(ctx context.Context, env *config.Env) {
+	const reach = "Start PostgreSQL, or correct the host, user, password and database in GANGWAY_DATABASE_URL."
+	url := env.DatabaseURL()
+	if env.Err() != nil {
+		return
+	}
+	db, err := store.Open(ctx, store.Options{URL: url})
+	if !e.passes("postgres", err, reach) {
+		return
+	}
+	defer db.Close()
+	switch version, err := db.ServerVersion(ctx); {
+	case !e.passes("postgres", err, reach):
+		return
+	case version < 15:
+		e.note("postgres", Failed, fmt.Sprintf("version %d is too old", version), "Upgrade to PostgreSQL 15 or later.")
+	default:
+		e.ok("postgres", "version %d", version)
+	}
+	schema, err := db.CheckSchema(ctx)
+	if !e.passes("schema", err, "Run `gangway migrate`.") {
+		return
+	}
+	e.ok("schema", "version %d", schema)
+	if keyring := env.Keyring(); env.Err() == nil && e.passes("secret", db.CheckSecret(ctx, keyring), "Restore GANGWAY_SECRET, or set GANGWAY_SECRET_PREVIOUS.") {
+		e.ok("secret", "it opens the stored secrets")
+	}
+	if backlogs, err := db.Jobs.Backlogs(ctx); e.passes("jobs", err, reach) {
+		e.jobs(backlogs)
+	}
+}
+
+func (e *examination) jobs(backlogs []store.Backlog) {
+	var oldest store.Backlog
+	var waiting, failed int
+	for _, b := range backlogs {
+		waiting, failed = waiting+b.Jobs, failed+b.Failed
+		if b.Jobs > 0 && b.Oldest >= oldest.Oldest {
+			oldest = b
+		}
+	}
+	summary := fmt.Sprintf("%d waiting, the oldest for %s in the queue %s", waiting, oldest.Oldest.Round(time.Second), oldest.Queue)
+	switch {
+	case waiting == 0:
+		e.ok("jobs", "none is waiting")
+	case oldest.Oldest < lateAfter:
+		e.ok("jobs", "%s", summary)
+	default:
+		e.note("jobs", Warning, summary, "`gangway jobs list --state pending` shows the last errors. If there are none, add workers.")
+	}
+	if failed > 0 {
+		e.note("jobs", Warning, fmt.Sprintf("%d failed", failed), "See `gangway jobs list --state failed`, then `jobs retry` or `jobs cancel`.")
+	}
+}
