@@ -1,0 +1,1474 @@
+openapi: '3.0.3'
+info:
+  title: Gangway
+  version: '1'
+  description: |
+    Sign-up and onboarding, compatible with the Userdocks API.
+
+    A body is one JSON object in UTF-8, of at most 64 KiB. Unknown fields are ignored. For an optional field,
+    null and "" mean absent. Ids are taken in any letter case, with or without a prefix such as app_.
+    An error answer lists every problem of the request. Later releases may add fields to any answer.
+paths:
+  /api/v1/users:
+    post:
+      operationId: signUp
+      tags: [Sign-up]
+      summary: Sign up
+      description: A 201 means that the user and all jobs that follow are stored.
+      parameters:
+        - {name: language, in: query, required: true, description: 'BCP 47, such as en, de-AT or pt_BR', schema: {type: string}}
+        - {name: type, in: query, description: '"invitation" requires invitationTenantUuid; anything else means "confirmation"', schema: {type: string}}
+        - {name: invitationTenantUuid, in: query, description: A tenant that has an open invitation to this address, schema: {type: string}}
+        - {name: Idempotency-Key, in: header, description: The same key and request within 24 hours get the first answer again, schema: {type: string, maxLength: 255}}
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/SignUp'}}}}
+      responses:
+        '201': {$ref: '#/components/responses/Users'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    put:
+      operationId: forgotOrReset
+      tags: [Sign-in]
+      summary: 'Ask for a reset link, or use one'
+      description: |
+        With an address alone: mails a link if it has an account, and answers with no items either way.
+        With confirmHash: sets the password, proves the address and ends all sign-ins.
+      parameters: [{$ref: '#/components/parameters/language'}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                appUuid: {type: string, description: May be left out when the Origin header is registered}
+                email: {type: string, description: Required when asking}
+                confirmHash: {type: string}
+                password: {type: string}
+                passwordConfirmation: {type: string}
+      responses:
+        '200': {$ref: '#/components/responses/Users'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  /api/v1/user-confirm-hashes:
+    post:
+      operationId: resend
+      tags: [Sign-up]
+      summary: Mail a new confirmation link
+      description: The answer is the same for known and unknown addresses. Earlier links stay valid.
+      parameters: [{$ref: '#/components/parameters/language'}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [email]
+              properties:
+                appUuid: {type: string, description: May be left out when the Origin header is registered}
+                email: {type: string}
+      responses:
+        '200': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/user-confirm-hashes/{hash}':
+    parameters: [{$ref: '#/components/parameters/hash'}]
+    put:
+      operationId: confirm
+      tags: [Sign-up]
+      summary: Confirm an address
+      description: Repeating it is harmless.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                appUuid: {type: string, description: May be left out when the Origin header is registered}
+                password: {type: string, description: 'Alone, it must be the one chosen at sign-up'}
+                passwordConfirmation: {type: string, description: 'With this, password replaces the one chosen at sign-up'}
+      responses:
+        '200': {$ref: '#/components/responses/Users'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/invitations/{token}':
+    parameters: [{$ref: '#/components/parameters/token'}]
+    put:
+      operationId: acceptInvitation
+      tags: [Tenants]
+      summary: Accept an invitation as a confirmed user
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: object, properties: {appUuid: {type: string, description: May be left out when the Origin header is registered}}}
+      responses:
+        '200': {$ref: '#/components/responses/Invitations'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  /api/v1/codes:
+    post:
+      operationId: signIn
+      tags: [Sign-in]
+      summary: Sign in
+      description: The code lasts 60 seconds and works once.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [email, password, redirectUri]
+              properties:
+                appUuid: {type: string, description: May be left out when the Origin header is registered}
+                email: {type: string}
+                password: {type: string}
+                redirectUri: {type: string, description: Exactly one of the app's redirectUrls}
+                state: {type: string}
+                codeChallenge: {type: string, description: 'PKCE; also as code_challenge'}
+                codeChallengeMethod: {type: string, enum: [S256]}
+      responses:
+        '201': {$ref: '#/components/responses/Codes'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  /api/v1/tokens:
+    post:
+      operationId: issueTokens
+      tags: [Sign-in]
+      summary: Trade a code or a refresh token for tokens
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                client_id: {type: string, description: May be left out when the Origin header is registered}
+                grant_type: {type: string, description: 'authorization_code; ignored with a refresh_token'}
+                code: {type: string}
+                redirect_uri: {type: string}
+                state: {type: string}
+                code_verifier: {type: string}
+                refresh_token: {type: string}
+                nonce: {type: string, description: Echoed in the id token}
+                scope: {type: string, description: Echoed in the access token}
+                service: {type: string, description: Ignored}
+                auth_time: {type: string, description: Ignored}
+      responses:
+        '201': {$ref: '#/components/responses/Tokens'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    delete:
+      operationId: signOut
+      tags: [Sign-in]
+      summary: Sign out
+      security: [{bearer: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/jwks.json':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: getJwks
+      tags: [Sign-in]
+      summary: Get the keys that verify the app's tokens
+      responses:
+        '200': {description: A JWK set, content: {application/json: {schema: {$ref: '#/components/schemas/KeySet'}}}}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  /api/v1/users/me:
+    get:
+      operationId: getMe
+      tags: [Users]
+      summary: Get the signed-in user
+      security: [{bearer: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Users'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    put:
+      operationId: updateMe
+      tags: [Users]
+      summary: Change the signed-in user
+      security: [{bearer: []}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/UserChange'}}}}
+      responses:
+        '200': {$ref: '#/components/responses/Users'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    delete:
+      operationId: eraseMe
+      tags: [Users]
+      summary: Erase the signed-in user
+      security: [{bearer: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  /api/v1/users/me/referral-balance:
+    get:
+      operationId: getMyBalance
+      tags: [Referrals]
+      summary: Get the signed-in user's balance
+      security: [{bearer: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Balances'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/tenants/{tenant}':
+    parameters: [{$ref: '#/components/parameters/tenant'}]
+    get:
+      operationId: getMyTenant
+      tags: [Tenants]
+      summary: 'Get a tenant, as its member'
+      security: [{bearer: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Tenants'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/tenants/{tenant}/members':
+    parameters: [{$ref: '#/components/parameters/tenant'}]
+    get:
+      operationId: listMembersAsAdmin
+      tags: [Tenants]
+      summary: 'List members, as the tenant''s admin'
+      security: [{bearer: []}]
+      parameters:
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Members'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/tenants/{tenant}/members/{user}':
+    parameters: [{$ref: '#/components/parameters/tenant'}, {$ref: '#/components/parameters/user'}]
+    put:
+      operationId: setMemberAsAdmin
+      tags: [Tenants]
+      summary: 'Change a member''s role, as the tenant''s admin'
+      security: [{bearer: []}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object, required: [role], properties: {role: {$ref: '#/components/schemas/Role'}}}}}
+      responses:
+        '200': {$ref: '#/components/responses/Members'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    delete:
+      operationId: removeMemberAsAdmin
+      tags: [Tenants]
+      summary: 'Remove a member, as the tenant''s admin'
+      security: [{bearer: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/tenants/{tenant}/invitations':
+    parameters: [{$ref: '#/components/parameters/tenant'}]
+    get:
+      operationId: listInvitationsAsAdmin
+      tags: [Tenants]
+      summary: 'List invitations, as the tenant''s admin'
+      security: [{bearer: []}]
+      parameters:
+        - {name: status, in: query, schema: {type: string, enum: [pending, accepted, revoked, expired]}}
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Invitations'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    post:
+      operationId: inviteAsAdmin
+      tags: [Tenants]
+      summary: 'Invite, or renew the open invitation, as the tenant''s admin'
+      security: [{bearer: []}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Invite'}}}}
+      responses:
+        '201': {$ref: '#/components/responses/Invitations'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/tenants/{tenant}/invitations/{uuid}':
+    parameters: [{$ref: '#/components/parameters/tenant'}, {$ref: '#/components/parameters/uuid'}]
+    delete:
+      operationId: revokeInvitationAsAdmin
+      tags: [Tenants]
+      summary: 'Revoke an invitation, as the tenant''s admin'
+      security: [{bearer: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Invitations'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: getApp
+      tags: [Apps]
+      summary: Get the app's settings
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Apps'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    put:
+      operationId: updateApp
+      tags: [Apps]
+      summary: Change the app's settings
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/AppChange'}}}}
+      responses:
+        '200': {$ref: '#/components/responses/Apps'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/keys':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: listKeys
+      tags: [Sign-in]
+      summary: 'Get the keys that verify the app''s tokens, as PEM'
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/AppKeys'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/users':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: listUsers
+      tags: [Users]
+      summary: List users
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      parameters:
+        - {name: email, in: query, schema: {type: string}}
+        - {name: referralCode, in: query, description: Finds its owner, schema: {type: string}}
+        - {name: referrer, in: query, description: A code or campaign given at sign-up, schema: {type: string}}
+        - {name: tag, in: query, description: An id or a name, schema: {type: string}}
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Users'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/users/{user}':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/user'}]
+    get:
+      operationId: getUser
+      tags: [Users]
+      summary: Get a user
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Users'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    put:
+      operationId: updateUser
+      tags: [Users]
+      summary: Change a user
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/UserChange'}}}}
+      responses:
+        '200': {$ref: '#/components/responses/Users'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    delete:
+      operationId: eraseUser
+      tags: [Users]
+      summary: Erase a user
+      description: Refused with last_admin if a tenant would keep members but no admin.
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/users/{user}/jobs':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/user'}]
+    get:
+      operationId: listJobs
+      tags: [Users]
+      summary: List a user's jobs
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      parameters:
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Jobs'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/users/{user}/export':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/user'}]
+    get:
+      operationId: exportUser
+      tags: [Users]
+      summary: Export all that is stored about a user
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Exports'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/tenants':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: listTenants
+      tags: [Tenants]
+      summary: List tenants
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      parameters:
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Tenants'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    post:
+      operationId: createTenant
+      tags: [Tenants]
+      summary: Create a tenant
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object, required: [name], properties: {name: {type: string, maxLength: 200}}}}}
+      responses:
+        '201': {$ref: '#/components/responses/Tenants'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/tenants/{tenant}':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/tenant'}]
+    get:
+      operationId: getTenant
+      tags: [Tenants]
+      summary: Get a tenant
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Tenants'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    put:
+      operationId: updateTenant
+      tags: [Tenants]
+      summary: Rename or disable a tenant
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object, properties: {name: {type: string, maxLength: 200}, isDisabled: {type: boolean}}}}}
+      responses:
+        '200': {$ref: '#/components/responses/Tenants'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    delete:
+      operationId: deleteTenant
+      tags: [Tenants]
+      summary: 'Delete a tenant; its users stay'
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/tenants/{tenant}/members':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/tenant'}]
+    get:
+      operationId: listMembers
+      tags: [Tenants]
+      summary: List members
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      parameters:
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Members'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/tenants/{tenant}/members/{user}':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/tenant'}, {$ref: '#/components/parameters/user'}]
+    put:
+      operationId: setMember
+      tags: [Tenants]
+      summary: Add a member or change their role
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object, required: [role], properties: {role: {$ref: '#/components/schemas/Role'}}}}}
+      responses:
+        '200': {$ref: '#/components/responses/Members'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    delete:
+      operationId: removeMember
+      tags: [Tenants]
+      summary: Remove a member
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/tenants/{tenant}/invitations':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/tenant'}]
+    get:
+      operationId: listInvitations
+      tags: [Tenants]
+      summary: List invitations
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      parameters:
+        - {name: status, in: query, schema: {type: string, enum: [pending, accepted, revoked, expired]}}
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Invitations'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    post:
+      operationId: invite
+      tags: [Tenants]
+      summary: 'Invite, or renew the open invitation'
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Invite'}}}}
+      responses:
+        '201': {$ref: '#/components/responses/Invitations'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/tenants/{tenant}/invitations/{uuid}':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/tenant'}, {$ref: '#/components/parameters/uuid'}]
+    delete:
+      operationId: revokeInvitation
+      tags: [Tenants]
+      summary: Revoke an invitation
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Invitations'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/referrals':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: listReferrals
+      tags: [Referrals]
+      summary: List referrals
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      parameters:
+        - {$ref: '#/components/parameters/referrerUuid'}
+        - {$ref: '#/components/parameters/campaign'}
+        - {$ref: '#/components/parameters/referralStatus'}
+        - {$ref: '#/components/parameters/from'}
+        - {$ref: '#/components/parameters/to'}
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Referrals'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/referral-ledger':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: listLedger
+      tags: [Referrals]
+      summary: List credits
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      parameters:
+        - {$ref: '#/components/parameters/referrerUuid'}
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Ledger'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/referral-stats':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: listReferralStats
+      tags: [Referrals]
+      summary: Count sign-ups and confirmations
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      parameters:
+        - {name: groupBy, in: query, description: 'Default: all three at once', schema: {type: string, enum: [campaign, referrer, day]}}
+        - {$ref: '#/components/parameters/referrerUuid'}
+        - {$ref: '#/components/parameters/campaign'}
+        - {$ref: '#/components/parameters/referralStatus'}
+        - {$ref: '#/components/parameters/from'}
+        - {$ref: '#/components/parameters/to'}
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Stats'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/users/{user}/referral-balance':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/user'}]
+    get:
+      operationId: getBalance
+      tags: [Referrals]
+      summary: Get a user's balance
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Balances'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/users/{user}/referral-invites':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/user'}]
+    post:
+      operationId: sendReferralInvite
+      tags: [Referrals]
+      summary: Mail a user's code to someone
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [email]
+              properties:
+                email: {type: string}
+                language: {type: string, description: 'Default: the user''s'}
+      responses:
+        '201': {$ref: '#/components/responses/Jobs'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/tags':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: listTags
+      tags: [Users]
+      summary: List tags
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      parameters:
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Tags'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    post:
+      operationId: createTag
+      tags: [Users]
+      summary: 'Create a tag; it needs a name'
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/TagChange'}}}}
+      responses:
+        '201': {$ref: '#/components/responses/Tags'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/tags/{tag}':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/tag'}]
+    put:
+      operationId: updateTag
+      tags: [Users]
+      summary: Change a tag
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/TagChange'}}}}
+      responses:
+        '200': {$ref: '#/components/responses/Tags'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    delete:
+      operationId: deleteTag
+      tags: [Users]
+      summary: Delete a tag
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/webhooks':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: listWebhooks
+      tags: [Webhooks]
+      summary: List webhooks
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      parameters:
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Webhooks'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    post:
+      operationId: createWebhook
+      tags: [Webhooks]
+      summary: Create a webhook
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [url]
+              properties:
+                url: {type: string}
+                events: {type: array, items: {$ref: '#/components/schemas/EventType'}, description: 'Default: all'}
+      responses:
+        '201': {$ref: '#/components/responses/NewWebhooks'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/webhooks/{uuid}':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/uuid'}]
+    delete:
+      operationId: deleteWebhook
+      tags: [Webhooks]
+      summary: Delete a webhook
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/confirm/{hash}':
+    parameters: [{$ref: '#/components/parameters/hash'}]
+    get:
+      operationId: showConfirmPage
+      tags: [Pages]
+      summary: 'Show the confirm page; this changes nothing'
+      responses:
+        default: {$ref: '#/components/responses/Page'}
+    head: {operationId: headConfirmPage, tags: [Pages], summary: Like GET, responses: {default: {description: No body}}}
+    post:
+      operationId: submitConfirmPage
+      tags: [Pages]
+      summary: Press one of the page's buttons
+      responses:
+        default: {$ref: '#/components/responses/Page'}
+  '/invitation/{token}':
+    parameters: [{$ref: '#/components/parameters/token'}]
+    get:
+      operationId: showInvitationPage
+      tags: [Pages]
+      summary: 'Show the invitation page; this changes nothing'
+      responses:
+        default: {$ref: '#/components/responses/Page'}
+    head: {operationId: headInvitationPage, tags: [Pages], summary: Like GET, responses: {default: {description: No body}}}
+    post:
+      operationId: submitInvitationPage
+      tags: [Pages]
+      summary: Press one of the page's buttons
+      responses:
+        default: {$ref: '#/components/responses/Page'}
+  '/reset/{hash}':
+    parameters: [{$ref: '#/components/parameters/hash'}]
+    get:
+      operationId: showResetPage
+      tags: [Pages]
+      summary: 'Show the reset page; this changes nothing'
+      responses:
+        default: {$ref: '#/components/responses/Page'}
+    head: {operationId: headResetPage, tags: [Pages], summary: Like GET, responses: {default: {description: No body}}}
+    post:
+      operationId: submitResetPage
+      tags: [Pages]
+      summary: Press one of the page's buttons
+      responses:
+        default: {$ref: '#/components/responses/Page'}
+  /api/v1/openapi.yaml:
+    get:
+      operationId: getOpenApi
+      tags: [Service]
+      summary: Get this document
+      responses:
+        '200': {description: OpenAPI 3.0, content: {application/yaml: {}}}
+  /healthz:
+    get:
+      operationId: live
+      tags: [Service]
+      summary: Ask whether the process runs
+      responses:
+        '200': {$ref: '#/components/responses/Health'}
+  /readyz:
+    get:
+      operationId: ready
+      tags: [Service]
+      summary: Ask whether it can reach PostgreSQL
+      responses:
+        '200': {$ref: '#/components/responses/Health'}
+        '503': {$ref: '#/components/responses/Health'}
+components:
+  securitySchemes:
+    apiKey: {type: apiKey, in: header, name: x-api-key}
+    clientId: {type: apiKey, in: header, name: x-client-id, description: The app's id}
+    apiKeyType: {type: apiKey, in: header, name: x-api-key-type, description: read or write}
+    bearer: {type: http, scheme: bearer, bearerFormat: JWT}
+  parameters:
+    app: {name: app, in: path, required: true, schema: {type: string}}
+    user: {name: user, in: path, required: true, description: An id or an address, schema: {type: string}}
+    tenant: {name: tenant, in: path, required: true, schema: {type: string}}
+    tag: {name: tag, in: path, required: true, description: An id or a name, schema: {type: string}}
+    uuid: {name: uuid, in: path, required: true, schema: {type: string}}
+    hash: {name: hash, in: path, required: true, description: The token in the mail's link, schema: {type: string}}
+    token: {name: token, in: path, required: true, description: The token in the mail's link, schema: {type: string}}
+    page: {name: page, in: query, schema: {type: integer, minimum: 1, default: 1}}
+    limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 100, default: 20}}
+    after: {name: after, in: query, description: 'The id of the last item seen; for deep paging', schema: {type: string}}
+    total: {name: total, in: query, description: false spares the count of a long list, schema: {type: boolean, default: true}}
+    language: {name: language, in: query, description: 'BCP 47; default: the user''s', schema: {type: string}}
+    referrerUuid: {name: referrerUuid, in: query, schema: {type: string}}
+    campaign: {name: campaign, in: query, schema: {type: string}}
+    referralStatus: {name: status, in: query, schema: {type: string, enum: [pending, qualified, rejected]}}
+    to: {name: to, in: query, description: 'The last day, in UTC', schema: {type: string, format: date}}
+    from: {name: from, in: query, description: 'The first day, in UTC', schema: {type: string, format: date}}
+  responses:
+    Users:
+      description: Users
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [users]}, items: {type: array, items: {$ref: '#/components/schemas/User'}}}}
+    Apps:
+      description: The app
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [apps]}, items: {type: array, items: {$ref: '#/components/schemas/App'}}}}
+    AppKeys:
+      description: 'Public keys, the current one first'
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [appKeys]}, items: {type: array, items: {$ref: '#/components/schemas/AppKey'}}}}
+    Tenants:
+      description: Tenants
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [tenants]}, items: {type: array, items: {$ref: '#/components/schemas/Tenant'}}}}
+    Members:
+      description: Members
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [members]}, items: {type: array, items: {$ref: '#/components/schemas/Member'}}}}
+    Invitations:
+      description: Invitations
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [invitations]}, items: {type: array, items: {$ref: '#/components/schemas/Invitation'}}}}
+    Referrals:
+      description: Referrals
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [referrals]}, items: {type: array, items: {$ref: '#/components/schemas/Referral'}}}}
+    Balances:
+      description: The balance
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [referralBalances]}, items: {type: array, items: {$ref: '#/components/schemas/ReferralBalance'}}}}
+    Ledger:
+      description: Credits
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [referralLedgerEntries]}, items: {type: array, items: {$ref: '#/components/schemas/LedgerEntry'}}}}
+    Stats:
+      description: Counts
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [referralStats]}, items: {type: array, items: {$ref: '#/components/schemas/ReferralStat'}}}}
+    Jobs:
+      description: Jobs
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [jobs]}, items: {type: array, items: {$ref: '#/components/schemas/Job'}}}}
+    Exports:
+      description: The export
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [userExports]}, items: {type: array, items: {$ref: '#/components/schemas/UserExport'}}}}
+    Tags:
+      description: Tags
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [tags]}, items: {type: array, items: {$ref: '#/components/schemas/Tag'}}}}
+    Webhooks:
+      description: Webhooks
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [webhooks]}, items: {type: array, items: {$ref: '#/components/schemas/Webhook'}}}}
+    NewWebhooks:
+      description: The webhook and its secret
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [webhooks]}, items: {type: array, items: {$ref: '#/components/schemas/NewWebhook'}}}}
+    Codes:
+      description: Where to send the browser
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [codes]}, items: {type: array, items: {$ref: '#/components/schemas/Code'}}}}
+    Tokens:
+      description: Tokens
+      content:
+        application/json:
+          schema:
+            allOf:
+              - {$ref: '#/components/schemas/Envelope'}
+              - {type: object, properties: {kind: {type: string, enum: [tokens]}, items: {type: array, items: {$ref: '#/components/schemas/Tokens'}}}}
+    Nothing:
+      description: 'Done; there are no items'
+      content:
+        application/json:
+          schema: {allOf: [{$ref: '#/components/schemas/Envelope'}, {type: object, properties: {itemsLength: {type: integer, maximum: 0}}}]}
+    Refusal:
+      description: '400 bad content, 401 bad key or token, 403 forbidden, 404 no such record, 429 too many (with Retry-After)'
+      content: {application/json: {schema: {$ref: '#/components/schemas/Errors'}}}
+    Later:
+      description: PostgreSQL is away or the API is full
+      headers: {Retry-After: {required: true, schema: {type: integer}}}
+      content: {application/json: {schema: {$ref: '#/components/schemas/Errors'}}}
+    Fault: {description: A fault of ours, content: {application/json: {schema: {$ref: '#/components/schemas/Errors'}}}}
+    Page: {description: A page, content: {text/html: {schema: {type: string}}}}
+    Health: {description: The state, content: {application/json: {schema: {$ref: '#/components/schemas/Health'}}}}
+  schemas:
+    Id: {type: string, pattern: '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$', example: '11111111-1111-1111-1111-111111111111'}
+    IdOrNull: {type: string, nullable: true, pattern: '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$'}
+    Time: {type: string, format: date-time, pattern: '^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z$'}
+    TimeOrNull: {type: string, nullable: true, format: date-time, pattern: '^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z$'}
+    Role: {type: string, enum: [admin, user]}
+    EventType: {type: string, enum: [user.created, user.verified, user.deleted, invitation.accepted, referral.qualified, mail.failed]}
+    Envelope:
+      type: object
+      required: [kind, totalItems, itemsLength, items]
+      properties:
+        kind: {type: string}
+        totalItems: {type: integer, nullable: true, description: 'Of the whole list; null with total=false'}
+        itemsLength: {type: integer}
+        items: {type: array, items: {type: object}}
+    Error:
+      type: object
+      required: [validation, code, message, field, reason, detail]
+      properties:
+        validation: {type: string, enum: [error]}
+        code:
+          type: string
+          enum: ['[E4000]', '[E4010]', '[E4011]', '[E4030]', '[E4031]', '[E4040]', '[E4050]', '[E4290]', '[E5030]', '[E0000]']
+        message: {type: string, description: Fixed for each code}
+        field: {type: string, nullable: true, description: As the client spelled it}
+        reason: {type: string, description: A stable word for programs}
+        detail: {type: string, description: A sentence for people}
+    User:
+      type: object
+      required: [uuid, sub, appUuid, email, emailVerified, name, givenName, familyName, middleName, nickname, preferredUsername, profile, picture, website, gender, birthdate, zoneinfo, phoneNumber, phoneNumberVerified, locale, preferredLanguageUuid, referrer, referralCode, isDisabled, createdAt, updatedAt, userTags, addresses, tenantsAsAdmin, tenantsAsUser]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        sub: {$ref: '#/components/schemas/Id'}
+        appUuid: {$ref: '#/components/schemas/Id'}
+        email: {type: string}
+        emailVerified: {type: boolean}
+        name: {type: string, nullable: true}
+        givenName: {type: string, nullable: true}
+        familyName: {type: string, nullable: true}
+        middleName: {type: string, nullable: true}
+        nickname: {type: string, nullable: true}
+        preferredUsername: {type: string, nullable: true}
+        profile: {type: string, nullable: true, description: A URL}
+        picture: {type: string, nullable: true, description: A URL}
+        website: {type: string, nullable: true, description: A URL}
+        gender: {type: string, nullable: true}
+        birthdate: {type: string, nullable: true, description: YYYY-MM-DD or YYYY}
+        zoneinfo: {type: string, nullable: true, description: An IANA time zone}
+        phoneNumber: {type: string, nullable: true, description: 'International; stored as E.164'}
+        phoneNumberVerified: {type: boolean, description: Always false}
+        locale: {type: string}
+        preferredLanguageUuid: {$ref: '#/components/schemas/Id'}
+        referrer: {type: string, nullable: true}
+        referralCode: {type: string, pattern: '^ref_[a-z2-9]{8,}$'}
+        isDisabled: {type: boolean}
+        createdAt: {$ref: '#/components/schemas/Time'}
+        updatedAt: {$ref: '#/components/schemas/Time'}
+        userTags: {type: array, items: {$ref: '#/components/schemas/UserTag'}}
+        addresses: {type: array, items: {$ref: '#/components/schemas/Address'}}
+        tenantsAsAdmin: {type: array, items: {$ref: '#/components/schemas/UserTenant'}}
+        tenantsAsUser: {type: array, items: {$ref: '#/components/schemas/UserTenant'}}
+    UserTag:
+      type: object
+      required: [tag]
+      properties:
+        tag: {$ref: '#/components/schemas/Tag'}
+    UserTenant:
+      type: object
+      required: [tenant]
+      properties:
+        tenant: {$ref: '#/components/schemas/Tenant'}
+    Address:
+      type: object
+      required: [uuid, name, addressLineOne, addressLineTwo, postalCode, locality, region, country, type, updatedAt]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        name: {type: string, nullable: true}
+        addressLineOne: {type: string, nullable: true}
+        addressLineTwo: {type: string, nullable: true}
+        postalCode: {type: string, nullable: true}
+        locality: {type: string, nullable: true}
+        region: {type: string, nullable: true}
+        country: {type: string, nullable: true, description: ISO 3166 alpha-2}
+        type: {type: string, nullable: true}
+        updatedAt: {$ref: '#/components/schemas/Time'}
+    Tag:
+      type: object
+      required: [uuid, appUuid, name, description, createdAt, updatedAt]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        appUuid: {$ref: '#/components/schemas/Id'}
+        name: {type: string}
+        description: {type: string, nullable: true}
+        createdAt: {$ref: '#/components/schemas/Time'}
+        updatedAt: {$ref: '#/components/schemas/Time'}
+    Tenant:
+      type: object
+      required: [uuid, name, isDisabled, createdAt, updatedAt]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        name: {type: string}
+        isDisabled: {type: boolean}
+        createdAt: {$ref: '#/components/schemas/Time'}
+        updatedAt: {$ref: '#/components/schemas/Time'}
+    Member:
+      type: object
+      required: [userUuid, tenantUuid, email, name, role, createdAt]
+      properties:
+        userUuid: {$ref: '#/components/schemas/Id'}
+        tenantUuid: {$ref: '#/components/schemas/Id'}
+        email: {type: string}
+        name: {type: string, nullable: true}
+        role: {$ref: '#/components/schemas/Role'}
+        createdAt: {$ref: '#/components/schemas/Time'}
+    Invitation:
+      type: object
+      required: [uuid, appUuid, tenantUuid, tenantName, email, role, language, status, expiresAt, createdAt, updatedAt]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        appUuid: {$ref: '#/components/schemas/Id'}
+        tenantUuid: {$ref: '#/components/schemas/Id'}
+        tenantName: {type: string}
+        email: {type: string}
+        role: {$ref: '#/components/schemas/Role'}
+        language: {type: string}
+        status: {type: string, enum: [pending, accepted, revoked, expired]}
+        expiresAt: {$ref: '#/components/schemas/Time'}
+        createdAt: {$ref: '#/components/schemas/Time'}
+        updatedAt: {$ref: '#/components/schemas/Time'}
+    Referral:
+      type: object
+      required: [uuid, userUuid, referrerUuid, campaign, status, reason, createdAt]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        userUuid: {$ref: '#/components/schemas/IdOrNull'}
+        referrerUuid: {$ref: '#/components/schemas/IdOrNull'}
+        campaign: {type: string, nullable: true}
+        status: {type: string, enum: [pending, qualified, rejected]}
+        reason: {type: string, nullable: true, enum: [self_referral, referrer_disabled, referrer_erased, already_rewarded, user_erased, null]}
+        createdAt: {$ref: '#/components/schemas/Time'}
+    ReferralBalance:
+      type: object
+      required: [pending, qualified, rejected, points]
+      properties:
+        pending: {type: integer}
+        qualified: {type: integer}
+        rejected: {type: integer}
+        points: {type: integer}
+    LedgerEntry:
+      type: object
+      required: [uuid, referralUuid, referrerUuid, points, createdAt]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        referralUuid: {$ref: '#/components/schemas/Id'}
+        referrerUuid: {$ref: '#/components/schemas/Id'}
+        points: {type: integer}
+        createdAt: {$ref: '#/components/schemas/Time'}
+    ReferralStat:
+      type: object
+      required: [day, campaign, referrerUuid, signUps, confirmations]
+      properties:
+        day: {type: string, nullable: true, description: 'Of the sign-up, in UTC'}
+        campaign: {type: string, nullable: true}
+        referrerUuid: {$ref: '#/components/schemas/IdOrNull'}
+        signUps: {type: integer}
+        confirmations: {type: integer}
+    Job:
+      type: object
+      required: [uuid, appUuid, userUuid, kind, state, attempts, lastError, requestId, createdAt, nextAttemptAt, finishedAt]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        appUuid: {$ref: '#/components/schemas/Id'}
+        userUuid: {$ref: '#/components/schemas/IdOrNull'}
+        kind: {type: string, example: 'mail:confirmation'}
+        state: {type: string, enum: [pending, running, done, failed, cancelled]}
+        attempts: {type: integer}
+        lastError: {type: string, nullable: true}
+        requestId: {type: string, nullable: true}
+        createdAt: {$ref: '#/components/schemas/Time'}
+        nextAttemptAt: {$ref: '#/components/schemas/TimeOrNull'}
+        finishedAt: {$ref: '#/components/schemas/TimeOrNull'}
+    JobHistory:
+      type: object
+      required: [uuid, appUuid, userUuid, kind, state, attempts, lastError, requestId, createdAt, nextAttemptAt, finishedAt, errors]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        appUuid: {$ref: '#/components/schemas/Id'}
+        userUuid: {$ref: '#/components/schemas/IdOrNull'}
+        kind: {type: string, example: 'mail:confirmation'}
+        state: {type: string, enum: [pending, running, done, failed, cancelled]}
+        attempts: {type: integer}
+        lastError: {type: string, nullable: true}
+        requestId: {type: string, nullable: true}
+        createdAt: {$ref: '#/components/schemas/Time'}
+        nextAttemptAt: {$ref: '#/components/schemas/TimeOrNull'}
+        finishedAt: {$ref: '#/components/schemas/TimeOrNull'}
+        errors:
+          type: array
+          items:
+            type: object
+            required: [attempt, error, at]
+            properties:
+              attempt: {type: integer}
+              error: {type: string}
+              at: {$ref: '#/components/schemas/Time'}
+    UserExport:
+      type: object
+      required: [user, consents, invitations, referrals, referralLedger, signIns, jobs]
+      properties:
+        user: {$ref: '#/components/schemas/User'}
+        consents:
+          type: array
+          items:
+            type: object
+            required: [document, version, accepted, at]
+            properties:
+              document: {type: string}
+              version: {type: string}
+              accepted: {type: boolean}
+              at: {$ref: '#/components/schemas/Time'}
+        invitations: {type: array, items: {$ref: '#/components/schemas/Invitation'}}
+        referrals: {type: array, items: {$ref: '#/components/schemas/Referral'}}
+        referralLedger: {type: array, items: {$ref: '#/components/schemas/LedgerEntry'}}
+        signIns:
+          type: array
+          items:
+            type: object
+            required: [redirectUri, createdAt, expiresAt]
+            properties:
+              redirectUri: {type: string}
+              createdAt: {$ref: '#/components/schemas/Time'}
+              expiresAt: {$ref: '#/components/schemas/Time'}
+        jobs: {type: array, items: {$ref: '#/components/schemas/JobHistory'}}
+    App:
+      type: object
+      required: [uuid, name, origins, redirectUrls, issuer, confirmUrl, invitationUrl, resetUrl, referralUrl, mailFrom, logoUrl, color, defaultLanguage, termsUrl, termsVersion, privacyUrl, privacyVersion, minPasswordLength, referralReward, confirmationLifetimeSeconds, invitationLifetimeSeconds, resetLifetimeSeconds, accessTokenLifetimeSeconds, refreshTokenLifetimeSeconds, isDisabled, createdAt, updatedAt]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        name: {type: string, description: Shown in mails and on pages}
+        origins: {type: array, items: {type: string}, description: Web origins that get a CORS grant and stand for this app}
+        redirectUrls: {type: array, items: {type: string}, description: 'Where a sign-in may lead; matched exactly'}
+        issuer: {type: string, description: The iss of tokens}
+        confirmUrl: {type: string, nullable: true, description: 'Your own page, with {token}'}
+        invitationUrl: {type: string, nullable: true, description: 'Your own page, with {token}'}
+        resetUrl: {type: string, nullable: true, description: 'Your own page, with {token}'}
+        referralUrl: {type: string, nullable: true, description: 'Your sign-up page, with {code}'}
+        mailFrom: {type: string, nullable: true, description: 'Name <address>'}
+        logoUrl: {type: string, nullable: true}
+        color: {type: string, description: A hex colour}
+        defaultLanguage: {type: string}
+        termsUrl: {type: string, nullable: true}
+        termsVersion: {type: string}
+        privacyUrl: {type: string, nullable: true}
+        privacyVersion: {type: string}
+        minPasswordLength: {type: integer, minimum: 6, maximum: 128}
+        referralReward: {type: integer, minimum: 0, description: Points for a qualified referral}
+        confirmationLifetimeSeconds: {type: integer, minimum: 1}
+        invitationLifetimeSeconds: {type: integer, minimum: 1}
+        resetLifetimeSeconds: {type: integer, minimum: 1}
+        accessTokenLifetimeSeconds: {type: integer, minimum: 1}
+        refreshTokenLifetimeSeconds: {type: integer, minimum: 1}
+        isDisabled: {type: boolean}
+        createdAt: {$ref: '#/components/schemas/Time'}
+        updatedAt: {$ref: '#/components/schemas/Time'}
+    AppKey:
+      type: object
+      required: [uuid, createdAt, updatedAt, type, value]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        createdAt: {$ref: '#/components/schemas/Time'}
+        updatedAt: {$ref: '#/components/schemas/Time'}
+        type:
+          type: object
+          required: [uuid, name]
+          properties:
+            uuid: {$ref: '#/components/schemas/Id'}
+            name: {type: string, enum: [public]}
+        value: {type: string, description: A public key in PEM}
+    Webhook:
+      type: object
+      required: [uuid, url, events, createdAt]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        url: {type: string}
+        events: {type: array, items: {$ref: '#/components/schemas/EventType'}}
+        createdAt: {$ref: '#/components/schemas/Time'}
+    NewWebhook:
+      type: object
+      required: [uuid, url, events, createdAt, secret]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        url: {type: string}
+        events: {type: array, items: {$ref: '#/components/schemas/EventType'}}
+        createdAt: {$ref: '#/components/schemas/Time'}
+        secret: {type: string, pattern: '^whsec_', description: Shown only here}
+    Code:
+      type: object
+      required: [nextAction]
+      properties:
+        nextAction:
+          type: object
+          required: [action, method, url]
+          properties:
+            action: {type: string, enum: [httpRequest]}
+            method: {type: string, enum: [GET]}
+            url: {type: string, description: 'The redirect URI with code, state, client_id, redirect_uri, service and grant_type'}
+    Tokens:
+      type: object
+      required: [accessToken, idToken, refreshToken, tokenType, redirectUri, expiresIn]
+      properties:
+        accessToken: {type: string}
+        idToken: {type: string}
+        refreshToken: {type: string}
+        tokenType: {type: string, enum: [Bearer]}
+        redirectUri: {type: string}
+        expiresIn: {type: string, pattern: '^\d+$', description: 'The expiry, in seconds since 1970'}
+    KeySet:
+      type: object
+      required: [keys]
+      properties:
+        keys:
+          type: array
+          items:
+            type: object
+            required: [kty, use, alg, kid, 'n', e]
+            properties:
+              kty: {type: string, enum: [RSA]}
+              use: {type: string, enum: [sig]}
+              alg: {type: string, enum: [RS256]}
+              kid: {$ref: '#/components/schemas/Id'}
+              'n': {type: string}
+              e: {type: string}
+    Health:
+      type: object
+      required: [status]
+      properties:
+        status: {type: string, enum: [ok, unavailable]}
+        checks: {type: object, additionalProperties: {type: string}}
+    SignUp:
+      type: object
+      required: [email, password, passwordConfirmation, acceptedTermsAndConditions, acceptedDataPrivacy]
+      properties:
+        appUuid: {type: string, description: May be left out when the Origin header is registered}
+        email: {type: string, example: 'user@example.com'}
+        password: {type: string, description: 'From the app''s minimum to 256 characters; not a common one, and not the address'}
+        passwordConfirmation: {type: string}
+        acceptedTermsAndConditions: {type: boolean, description: Must be true}
+        acceptedDataPrivacy: {type: boolean, description: Must be true}
+        acceptPrivacyPolicy: {type: boolean, description: Recorded either way}
+        referrer: {type: string, nullable: true, maxLength: 200, description: 'A referral code of this app, or any other text as a campaign'}
+        invitationToken: {type: string, nullable: true, description: From the invitation mail. It proves the address.}
+        name: {type: string, nullable: true}
+        givenName: {type: string, nullable: true}
+        familyName: {type: string, nullable: true}
+        middleName: {type: string, nullable: true}
+        nickname: {type: string, nullable: true}
+        preferredUsername: {type: string, nullable: true}
+        profile: {type: string, nullable: true, description: A URL}
+        picture: {type: string, nullable: true, description: A URL}
+        website: {type: string, nullable: true, description: A URL}
+        gender: {type: string, nullable: true}
+        birthdate: {type: string, nullable: true, description: YYYY-MM-DD or YYYY}
+        zoneinfo: {type: string, nullable: true, description: An IANA time zone}
+        phoneNumber: {type: string, nullable: true, description: 'International; stored as E.164'}
+    UserChange:
+      type: object
+      description: 'Fields that are left out stay; null clears one. A list replaces the present one.'
+      properties:
+        name: {type: string, nullable: true}
+        givenName: {type: string, nullable: true}
+        familyName: {type: string, nullable: true}
+        middleName: {type: string, nullable: true}
+        nickname: {type: string, nullable: true}
+        preferredUsername: {type: string, nullable: true}
+        profile: {type: string, nullable: true, description: A URL}
+        picture: {type: string, nullable: true, description: A URL}
+        website: {type: string, nullable: true, description: A URL}
+        gender: {type: string, nullable: true}
+        birthdate: {type: string, nullable: true, description: YYYY-MM-DD or YYYY}
+        zoneinfo: {type: string, nullable: true, description: An IANA time zone}
+        phoneNumber: {type: string, nullable: true, description: 'International; stored as E.164'}
+        locale: {type: string}
+        addresses:
+          type: array
+          items:
+            type: object
+            properties:
+              uuid: {type: string, description: Keeps the id of a present address}
+              name: {type: string, nullable: true}
+              addressLineOne: {type: string, nullable: true}
+              addressLineTwo: {type: string, nullable: true}
+              postalCode: {type: string, nullable: true}
+              locality: {type: string, nullable: true}
+              region: {type: string, nullable: true}
+              country: {type: string, nullable: true, description: ISO 3166 alpha-2}
+              type: {type: string, nullable: true}
+        tags: {type: array, items: {type: string}, description: Names or ids. Needs an API key.}
+        isDisabled: {type: boolean, description: Needs an API key. Disabling ends all sign-ins.}
+    AppChange:
+      type: object
+      description: 'Fields that are left out stay; null restores the default.'
+      properties:
+        name: {type: string, description: Shown in mails and on pages}
+        origins: {type: array, items: {type: string}, description: Web origins that get a CORS grant and stand for this app}
+        redirectUrls: {type: array, items: {type: string}, description: 'Where a sign-in may lead; matched exactly'}
+        issuer: {type: string, description: The iss of tokens}
+        confirmUrl: {type: string, nullable: true, description: 'Your own page, with {token}'}
+        invitationUrl: {type: string, nullable: true, description: 'Your own page, with {token}'}
+        resetUrl: {type: string, nullable: true, description: 'Your own page, with {token}'}
+        referralUrl: {type: string, nullable: true, description: 'Your sign-up page, with {code}'}
+        mailFrom: {type: string, nullable: true, description: 'Name <address>'}
+        logoUrl: {type: string, nullable: true}
+        color: {type: string, description: A hex colour}
+        defaultLanguage: {type: string}
+        termsUrl: {type: string, nullable: true}
+        termsVersion: {type: string}
+        privacyUrl: {type: string, nullable: true}
+        privacyVersion: {type: string}
+        minPasswordLength: {type: integer, minimum: 6, maximum: 128}
+        referralReward: {type: integer, minimum: 0, description: Points for a qualified referral}
+        confirmationLifetimeSeconds: {type: integer, minimum: 1}
+        invitationLifetimeSeconds: {type: integer, minimum: 1}
+        resetLifetimeSeconds: {type: integer, minimum: 1}
+        accessTokenLifetimeSeconds: {type: integer, minimum: 1}
+        refreshTokenLifetimeSeconds: {type: integer, minimum: 1}
+    Invite:
+      type: object
+      required: [email]
+      properties:
+        email: {type: string}
+        role: {$ref: '#/components/schemas/Role'}
+        language: {type: string, description: 'Default: the app''s'}
+    TagChange:
+      type: object
+      properties:
+        name: {type: string, maxLength: 100}
+        description: {type: string, nullable: true}
+    Errors:
+      type: object
+      required: [errors]
+      properties:
+        errors: {type: array, items: {$ref: '#/components/schemas/Error'}, minItems: 1}

@@ -110,7 +110,7 @@ func (u Users) List(ctx context.Context, filter UserFilter, page Page) (List[Use
 	users := from("users u").where("u.app_id = ?", filter.App)
 	whereSet(users, "u.email_key = ?", filter.EmailKey)
 	whereSet(users, "u.referral_code = ?", filter.ReferralCode)
-	whereSet(users, `u.referrer = ANY (ARRAY[?::text, (SELECT referral_code FROM users WHERE referral_code = lower(?)) COLLATE "default"])`, filter.Referrer)
+	whereSet(users, "lower(u.referrer) = lower(?)", filter.Referrer)
 	whereSet(users, `u.id IN (SELECT user_id FROM user_tags WHERE tag_id IN (SELECT id FROM tags WHERE app_id = $1 AND ? IN (name, id::text)))`, filter.Tag)
 	rows, err := paged[struct{ ID uuid.UUID }](ctx, u.db.pool, users, "u.id", "u.id", page)
 	if err != nil {

@@ -51,7 +51,7 @@ CREATE TABLE users (
     CONSTRAINT users_email UNIQUE (email_key, app_id)
 );
 CREATE INDEX users_app ON users (app_id, id);
-CREATE INDEX users_referrer ON users (app_id, referrer, id) WHERE referrer IS NOT NULL;
+CREATE INDEX users_referrer ON users (app_id, lower(referrer), id) WHERE referrer IS NOT NULL;
 
 CREATE TABLE idempotency_keys (
     app_id      uuid NOT NULL,

@@ -1,0 +1,39 @@
+package api_test
+
+import (
+	"sync"
+	"testing"
+
+	"github.com/gangway/gangway/internal/testkit"
+)
+
+type J = testkit.J
+
+const (
+	mira     = "mira@example.com"
+	noor     = "noor@example.com"
+	nobodyID = "99999999-9999-9999-9999-999999999999"
+)
+
+var limitsOn = testkit.Env{"GANGWAY_RATE_LIMITS": "on", "GANGWAY_TRUSTED_PROXIES": "127.0.0.1"}
+
+func TestMain(m *testing.M) { testkit.Main(m) }
+
+// atOnce runs n requests in parallel, and counts their statuses.
+func atOnce(n int, request func(i int) testkit.Answer) map[int]int {
+	answers := make([]testkit.Answer, n)
+	var running sync.WaitGroup
+	for i := range n {
+		running.Go(func() { answers[i] = request(i) })
+	}
+	running.Wait()
+	statuses := map[int]int{}
+	for _, answer := range answers {
+		statuses[answer.Status]++
+	}
+	return statuses
+}
+
+func from(ip string) []string { return []string{"X-Forwarded-For", ip} }
+
+func newPassword(password string) J { return J{"password": password, "passwordConfirmation": password} }
