@@ -19,9 +19,10 @@ const requestTimeout = 15 * time.Second
 // call is one request, and what its steps have found out so far.
 type call struct {
 	*gin.Context
-	ctx     context.Context // never pass on Gin's own, which it reuses
-	query   url.Values
-	release func() // gives back the place that admit took
+	ctx      context.Context // never pass on Gin's own, which it reuses
+	query    url.Values
+	received []byte // the body, once content has read it
+	release  func() // gives back the place that admit took
 
 	originApp *store.App // the app that has registered the Origin header
 	app       *store.App

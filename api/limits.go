@@ -19,7 +19,11 @@ var (
 )
 
 // admit bounds the requests that wait for a hash, and with them memory and latency.
+// The body comes first, so that slow clients hold no places.
 func (s *server) admit(c *call) error {
+	if _, err := c.content(); err != nil {
+		return err
+	}
 	select {
 	case s.admitted <- struct{}{}:
 		c.release = func() { <-s.admitted }

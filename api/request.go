@@ -33,6 +33,9 @@ func (c *call) body() (*fields.Reader, error) {
 
 // content reads to the body's end. Only from then on does net/http notice a client that leaves.
 func (c *call) content() ([]byte, error) {
+	if c.received != nil {
+		return c.received, nil
+	}
 	if encoding := c.GetHeader("Content-Encoding"); encoding != "" && !strings.EqualFold(encoding, "identity") {
 		return nil, problem.New("unsupported_encoding", "Send the body uncompressed.").On("Content-Encoding")
 	}
@@ -49,6 +52,7 @@ func (c *call) content() ([]byte, error) {
 	case err != nil:
 		err = problem.New("incomplete_body", "The body broke off before its end.")
 	default:
+		c.received = content
 		return content, nil
 	}
 	c.Header("Connection", "close") // instead of waiting for the rest

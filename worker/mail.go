@@ -29,7 +29,17 @@ func (w *Worker) mailing(find factFinder) handler {
 		if err != nil {
 			return err
 		}
-		err = w.mailer.Send(ctx, message)
+		// A process that was frozen wakes up here before it learns that its lease has run out.
+		var claimErr error
+		message.StillWanted = func() bool {
+			if time.Since(started) > w.options.Settings.Lease/2 {
+				claimErr = w.renew(ctx, job)
+			}
+			return claimErr == nil
+		}
+		if err = w.mailer.Send(ctx, message); claimErr != nil {
+			return claimErr
+		}
 		if failure, ok := errors.AsType[*mailer.Error](err); ok {
 			metrics.SMTPErrors.WithLabelValues(string(failure.Class)).Inc()
 			if failure.Class == mailer.ClassRecipient {

@@ -96,11 +96,9 @@ func (w *Worker) keepLease(ctx context.Context, job store.Job) (_ context.Contex
 	first := time.AfterFunc(lease/3, func() {
 		defer close(renewed)
 		for again := true; again; again = sleep(ctx, lease/5) {
-			renewCtx, done := context.WithTimeout(ctx, lease/3)
-			if errors.Is(w.store.Jobs.Renew(renewCtx, job, lease), store.ErrClaimLost) {
+			if errors.Is(w.renew(ctx, job), store.ErrClaimLost) {
 				cancel()
 			}
-			done()
 		}
 	})
 	return ctx, func() {
@@ -109,4 +107,10 @@ func (w *Worker) keepLease(ctx context.Context, job store.Job) (_ context.Contex
 			<-renewed
 		}
 	}
+}
+
+func (w *Worker) renew(ctx context.Context, job store.Job) error {
+	ctx, cancel := context.WithTimeout(ctx, w.options.Settings.Lease/3)
+	defer cancel()
+	return w.store.Jobs.Renew(ctx, job, w.options.Settings.Lease)
 }

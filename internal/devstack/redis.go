@@ -4,7 +4,7 @@ import (
 	"bufio"
 	"cmp"
 	"context"
-	"fmt"
+	"io"
 	"net"
 	"os"
 	"os/exec"
@@ -42,13 +42,13 @@ func StartRedis(ctx context.Context, o Options) (*Server, error) {
 	}
 
 	// In a file, the password stays out of the process list.
-	settings := append([]string{"bind 127.0.0.1", "port " + strconv.Itoa(port), "requirepass " + password, "masterauth " + password}, o.Settings...)
+	settings := append([]string{"bind 127.0.0.1", "port " + strconv.Itoa(port), "requirepass " + password}, o.Settings...)
 	if err := os.WriteFile(filepath.Join(o.Dir, "redis.conf"), []byte(strings.Join(settings, "\n")+"\n"), 0o600); err != nil {
 		return nil, err
 	}
 	cmd := exec.CommandContext(context.WithoutCancel(ctx), "redis-server", "redis.conf")
 	cmd.Dir = o.Dir
-	if server.Process, err = launch(ctx, cmd, folder, func() bool { return redisAnswers(ctx, port, password) }); err != nil {
+	if server.Process, err = launch(ctx, cmd, folder, func() bool { return redisAnswers(ctx, port) }); err != nil {
 		return nil, err
 	}
 	server.Source, server.Stop = "installed "+version, server.Process.Stop
@@ -69,16 +69,16 @@ func installedRedis(ctx context.Context) (version string) {
 	return match[1]
 }
 
-func redisAnswers(ctx context.Context, port int, password string) bool {
+func redisAnswers(ctx context.Context, port int) bool {
 	conn, err := new(net.Dialer).DialContext(ctx, "tcp", Loopback(port))
 	if err != nil {
 		return false
 	}
 	defer conn.Close()
 	_ = conn.SetDeadline(time.Now().Add(time.Second))
-	_, _ = fmt.Fprintf(conn, "AUTH %s\r\n", password) // a failure shows in the reply
+	_, _ = io.WriteString(conn, "PING\r\n") // a failure shows in the reply
 	reply, _ := bufio.NewReader(conn).ReadString('\n')
-	return strings.HasPrefix(reply, "+OK")
+	return strings.HasPrefix(reply, "-NOAUTH")
 }
 
 func imitateRedis(port int, password string) (stop func(), err error) {

@@ -110,6 +110,9 @@ func (c *conn) send(ctx context.Context, e envelope) *Error {
 	if err := c.client.Rcpt("<" + e.to + ">"); err != nil {
 		return classify(stepRecipient, err)
 	}
+	if e.stillWanted != nil && !e.stillWanted() {
+		return &Error{ClassTemporary, stepData, errors.New("the mail was held back")}
+	}
 	body, err := c.client.Data()
 	if err == nil {
 		// Giving up on the final reply risks a second mail, so wait longer for it.

@@ -21,11 +21,14 @@ type Message struct {
 	ID   uuid.UUID     // makes the Message-ID, so it must be the same on every try
 	From *mail.Address // nil: Options.From
 	To   account.Email
+	// StillWanted, if set, is asked at the last moment at which the mail can be held back.
+	StillWanted func() bool
 }
 
 type envelope struct {
-	from, to string
-	content  []byte
+	from, to    string
+	content     []byte
+	stillWanted func() bool
 }
 
 // seal renders the whole message first, so a fault in it never reaches the server.
@@ -47,7 +50,7 @@ func (m *Mailer) seal(message Message) (envelope, error) {
 	}
 	content := bytes.NewBuffer(make([]byte, 0, 6<<10))
 	_, err := msg.WriteTo(content)
-	return envelope{from: from.Address, to: message.To.Wire, content: content.Bytes()}, err
+	return envelope{from: from.Address, to: message.To.Wire, content: content.Bytes(), stillWanted: message.StillWanted}, err
 }
 
 // Domain returns the part of an address after the @.

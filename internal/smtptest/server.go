@@ -27,8 +27,8 @@ type Options struct {
 	User, Password        string   // required of clients, if set
 	Mechanisms            []string // PLAIN and LOGIN by default
 	NoUTF8                bool
-	IdleTimeout           time.Duration
-	DropContent           bool // keeps only the envelope
+	DropContent           bool          // keeps only the envelope
+	Arrivals              chan<- string // gets each mail's recipient, if set
 }
 
 // Mail is one that the server has taken.
@@ -99,7 +99,7 @@ func (s *Server) Up() {
 	listener = counting{listener, &s.Connections}
 	server := smtp.NewServer(smtp.BackendFunc(s.newSession))
 	server.Domain, server.AllowInsecureAuth, server.EnableSMTPUTF8 = "mail.test", true, !s.options.NoUTF8
-	server.ReadTimeout, server.ErrorLog = s.options.IdleTimeout, log.New(io.Discard, "", 0)
+	server.ErrorLog = log.New(io.Discard, "", 0)
 	if s.options.ImplicitTLS {
 		listener = tls.NewListener(listener, s.tls)
 	} else {

@@ -125,6 +125,9 @@ func (s *session) Data(r io.Reader) (err error) {
 	s.sent++
 	s.mail.Received = time.Now()
 	s.server.keep(s.mail)
+	if arrivals := s.server.options.Arrivals; arrivals != nil {
+		arrivals <- s.mail.Recipient
+	}
 	return s.reach(Stored)
 }
 

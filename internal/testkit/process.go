@@ -96,21 +96,11 @@ func FreeAddress() string { return devstack.Loopback(devstack.FreePort()) }
 func (p *Process) Start() {
 	t := p.rig.T
 	t.Helper()
-	p.Process = Spawn(t, Command(t, p.env, p.args...), p.rig.Log)
+	p.Process = Spawn(t, Command(t, p.env, p.args...), p.rig.Output)
 	Await(t, p.args[0]+" to start", func() bool {
 		require.False(t, p.Ended(), "%s ended as it started", p.args[0])
 		return Try(t, Request{Method: "GET", URL: p.Ops + "/healthz"}).Status == 200
 	})
-}
-
-// Ended reports whether the process is gone.
-func (p *Process) Ended() bool {
-	select {
-	case <-p.Done():
-		return true
-	default:
-		return false
-	}
 }
 
 // Kill is kill -9.

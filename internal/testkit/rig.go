@@ -2,6 +2,7 @@ package testkit
 
 import (
 	"context"
+	"io"
 	"maps"
 	"testing"
 	"time"
@@ -39,13 +40,14 @@ type Options struct {
 
 // Rig is one installation.
 type Rig struct {
-	T     testing.TB
-	Env   Env
-	URL   string // of its first API
-	Mail  *smtptest.Server
-	Store *store.Store
-	Redis *redis.Client
-	Log   *Log // of all its parts
+	T      testing.TB
+	Env    Env
+	URL    string // of its first API
+	Mail   *smtptest.Server
+	Store  *store.Store
+	Redis  *redis.Client
+	Log    *Log      // of all its parts
+	Output io.Writer // where processes write; Log unless it is replaced
 
 	RedisServer, PostgresServer *Service
 }
@@ -87,6 +89,7 @@ func New(t testing.TB, options Options) *Rig {
 	t.Helper()
 	address := devstack.Loopback(devstack.FreePort())
 	r := &Rig{T: t, URL: "http://" + address, Mail: smtptest.Start(t, options.Mail), RedisServer: StartRedis(t), Log: NewLog(t)}
+	r.Output = r.Log
 	r.Env = Env{
 		"GANGWAY_REDIS_URL": r.RedisServer.URL, "GANGWAY_SMTP_URL": r.Mail.URL(), "GANGWAY_SMTP_CA_FILE": r.Mail.CAFile,
 		"GANGWAY_SECRET": "a secret that only the tests will ever use", "GANGWAY_MAIL_FROM": "Gangway <hello@gangway.test>",

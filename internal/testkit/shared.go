@@ -106,8 +106,6 @@ var build = sync.OnceValues(func() (string, error) {
 	cmd := exec.CommandContext(context.Background(), "go", "build", "-ldflags=-s", "-o", path)
 	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
 		cmd.Args = append(cmd.Args, "-race")
-	} else {
-		cmd.Env = append(os.Environ(), "CGO_ENABLED=0")
 	}
 	cmd.Dir = Path("cmd/gangway")
 	if output, err := cmd.CombinedOutput(); err != nil {

@@ -1,0 +1,187 @@
+package worker_test
+
+import (
+	"bytes"
+	"crypto/rand"
+	"crypto/rsa"
+	"crypto/x509"
+	"encoding/base64"
+	"encoding/pem"
+	"fmt"
+	"net/mail"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/emersion/go-msgauth/dkim"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/gangway/gangway/internal/smtptest"
+	"github.com/gangway/gangway/internal/testkit"
+)
+
+func TestMailIsWellFormedAndSigned(t *testing.T) {
+	t.Parallel()
+	key, err := rsa.GenerateKey(rand.Reader, 2048)
+	require.NoError(t, err)
+	rig := testkit.New(t, testkit.Options{
+		Mail: smtptest.Options{StartTLS: true, User: "gangway", Password: "p@ss/w:rd#"},
+		Env:  testkit.Env{"GANGWAY_DKIM_KEY": string(pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(key)}))},
+	})
+	rig.RunAPI()
+	rig.RunWorker()
+	app := rig.NewApp()
+	app.Set(J{"name": "Ein Hafen für größere Schiffe,  mit einem Namen, der über die Zeile hinausgeht"})
+	app.SignUp(mira).Is(201)
+	sent := app.Mail.Await(mira, 1)
+
+	date, err := mail.ParseDate(sent.Header("Date"))
+	require.NoError(t, err)
+	assert.WithinDuration(t, time.Now(), date, time.Minute)
+	assert.Equal(t, "<"+awaitJob(app, mira, `state=="done"`).Get("uuid").String()+"@gangway.test>", sent.Header("Message-ID"))
+	assert.Equal(t, "auto-generated", sent.Header("Auto-Submitted"))
+	assert.Contains(t, sent.Header("Content-Type"), "multipart/alternative")
+	assert.Equal(t, "[127.0.0.1]", sent.Hello)
+
+	verify := func(raw []byte) error {
+		results, err := dkim.VerifyWithOptions(bytes.NewReader(raw), &dkim.VerifyOptions{LookupTXT: func(name string) ([]string, error) {
+			assert.Equal(t, "gangway._domainkey.gangway.test", name)
+			public, err := x509.MarshalPKIXPublicKey(&key.PublicKey)
+			return []string{"v=DKIM1; p=" + base64.StdEncoding.EncodeToString(public)}, err
+		}})
+		require.NoError(t, err)
+		require.Len(t, results, 1)
+		return results[0].Err
+	}
+	require.NoError(t, verify(sent.Raw))
+	require.Error(t, verify(bytes.Replace(sent.Raw, []byte("/confirm/"), []byte("/phished/"), 1)))
+}
+
+func TestGreylistedMailIsRetriedSoonAndThenLessOften(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	mend := app.Mail.Refuse(smtptest.Recipient, 451, "4.7.1 Greylisted")
+	app.SignUp(mira).Is(201)
+	wait := func(attempt int) time.Duration {
+		job := awaitJob(app, mira, fmt.Sprintf("errors.#==%d", attempt))
+		return job.Get("nextAttemptAt").Time().Sub(job.Get("errors.@reverse.0.at").Time())
+	}
+
+	assert.InDelta(t, 2, wait(1).Seconds(), 1)
+	app.SQL("UPDATE jobs SET started_at = started_at - interval '71 hours'")
+	assert.InDelta(t, 3.6, wait(2).Minutes(), 0.41)
+
+	mend()
+	app.SQL("UPDATE jobs SET generation = generation + 1, due_at = now() - interval '1 minute'")
+	assert.EqualValues(t, 3, awaitJob(app, mira, `state=="done"`).Get("attempts").Int())
+}
+
+func TestAnUnknownRecipientFailsAtOnceAndHarmsNobody(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	app.Mail.Follow(func(e smtptest.Event) error {
+		if e.Step == smtptest.Recipient && e.To == mira {
+			return smtptest.Reply(550, "5.1.1 Benutzer unbekannt \xfc\x00")
+		}
+		return nil
+	})
+	app.SignUp(mira).Is(201)
+	app.SignUp(noor).Is(201)
+
+	job := awaitJob(app, mira, `state=="failed"`)
+	assert.Contains(t, job.Get("lastError").String(), "550 5.1.1 Benutzer unbekannt")
+	assert.EqualValues(t, 1, job.Get("attempts").Int())
+	app.Mail.Await(noor, 1)
+}
+
+func TestOurOwnFaultIsRetriedForThreeDays(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	app.Mail.Refuse(smtptest.Recipient, 554, "5.7.1 Relay access denied")
+	app.SignUp(mira).Is(201)
+
+	assert.NotEqual(t, "failed", awaitJob(app, mira, "errors.#>=2").Get("state").String())
+	app.SQL("UPDATE jobs SET started_at = started_at - interval '72 hours'")
+	assert.Contains(t, awaitJob(app, mira, `state=="failed"`).Get("lastError").String(), "Relay access denied")
+}
+
+func TestTheSendRateHoldsAcrossWorkers(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t, testkit.Env{"GANGWAY_SMTP_RATE": "10/s"})
+	app.RunWorker()
+	started := time.Now()
+	for i := range 40 {
+		app.SignUp(fmt.Sprintf("user%d@example.com", i)).Is(201)
+	}
+	var arrivals []time.Duration
+	for i := range 40 {
+		arrivals = append(arrivals, app.Mail.Await(fmt.Sprintf("user%d@example.com", i), 1).Received.Sub(started))
+	}
+
+	slices.Sort(arrivals)
+	for i, arrival := range arrivals {
+		assert.GreaterOrEqual(t, arrival, time.Duration(i)*100*time.Millisecond)
+	}
+}
+
+func TestAHangingMailServerStallsNoMembership(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t, testkit.Env{"GANGWAY_SMTP_TIMEOUT": "10m"})
+	tenant := app.NewTenant("Crew")
+	_, token := app.Invite(tenant, mira)
+	held, release := app.Mail.Hold(smtptest.Sender)
+	defer release()
+	for i := range 20 {
+		app.SignUp(fmt.Sprintf("user%d@example.com", i)).Is(201)
+	}
+	for range 16 {
+		<-held
+	}
+
+	app.SignUp(mira, J{"invitationToken": token}).Is(201)
+	testkit.Await(t, "the membership", func() bool { return app.Get("/users/"+mira).Item("tenantsAsUser.#") == "1" })
+}
+
+func TestAResetDoesNotWaitBehindBulkInvitations(t *testing.T) {
+	t.Parallel()
+	rig := testkit.New(t, testkit.Options{})
+	rig.RunAPI()
+	stop, app := rig.RunWorker(), rig.NewApp()
+	app.NewUser(mira)
+	stop()
+	tenant := app.NewTenant("Crew")
+	for i := range 150 {
+		app.Keyed("POST", "/tenants/"+tenant+"/invitations", J{"email": fmt.Sprintf("user%d@example.com", i)}).Is(201)
+	}
+	app.Public("PUT", "/users", J{"email": mira}).Is(200)
+	held, release := app.Mail.Hold(smtptest.Recipient)
+	defer release()
+
+	rig.RunWorker()
+	var first []string
+	for range 16 {
+		first = append(first, <-held)
+	}
+	assert.Contains(t, first, mira)
+}
+
+func TestTemplateOverrides(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	for name, content := range map[string]string{
+		"nl.json":  `{"mail.confirmation.subject": "Welkom bij {{.App}}", "page.confirm.button": "Bevestigen"}`,
+		"mail.txt": "{{.Subject}}!\n{{.Link}}\n",
+	} {
+		require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600))
+	}
+	app := testkit.Start(t, testkit.Env{"GANGWAY_TEMPLATES_DIR": dir})
+
+	app.Public("POST", "/users?language=nl-BE", app.Form(mira)).Is(201)
+
+	sent := app.Mail.Await(mira, 1)
+	assert.Equal(t, "Welkom bij Harbour!\n"+sent.Link+"\n", sent.Text)
+	app.Do("GET", sent.Link, nil).Has(`lang="nl"`, "Bevestigen", "Confirm your address")
+}

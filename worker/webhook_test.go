@@ -1,0 +1,132 @@
+package worker_test
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+	"time"
+
+	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"github.com/tidwall/gjson"
+
+	"github.com/gangway/gangway/internal/smtptest"
+	"github.com/gangway/gangway/internal/testkit"
+)
+
+type delivery struct {
+	header http.Header
+	body   []byte
+}
+
+// receive registers a receiver. answer may be nil.
+func receive(app *testkit.App, answer http.HandlerFunc, events ...string) (hook testkit.Answer, deliveries chan delivery) {
+	deliveries = make(chan delivery, 1000)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body)
+		deliveries <- delivery{r.Header, body}
+		if answer != nil {
+			answer(w, r)
+		}
+	}))
+	app.T.Cleanup(server.Close)
+	settings := J{"url": server.URL}
+	if events != nil {
+		settings["events"] = events
+	}
+	return app.Keyed("POST", "/webhooks", settings).Is(201), deliveries
+}
+
+func TestEveryEventIsDeliveredOnceAndSigned(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	referrer := app.NewUser(noor)
+	hook, deliveries := receive(app, nil)
+	_, chosen := receive(app, nil, "user.deleted")
+	_, foreign := receive(app.NewApp(), nil)
+	assert.NotContains(t, app.Get("/webhooks").Body, "whsec_")
+	app.Keyed("POST", "/webhooks", J{"url": "ftp://example.com", "events": []string{"user.born"}}).Refused("url:invalid", "events[0]:invalid")
+
+	tenant := app.NewTenant("Crew")
+	app.Invite(tenant, mira)
+	user := app.SignUpTo(tenant, mira, J{"referrer": referrer.Item("referralCode")}).Is(201).Item("uuid")
+	app.Confirm(mira, 2).Is(200)
+	app.Mail.Refuse(smtptest.Recipient, 550, "5.1.1 Gone")
+	app.Public("PUT", "/users", J{"email": mira}).Is(200)
+	app.Settle()
+	app.Keyed("DELETE", "/users/"+mira, nil).Is(200)
+	app.Settle()
+
+	verifier, err := standardwebhooks.NewWebhook(hook.Item("secret"))
+	require.NoError(t, err)
+	events := map[string]gjson.Result{}
+	require.Len(t, deliveries, 6)
+	for range 6 {
+		d := <-deliveries
+		require.NoError(t, verifier.Verify(d.body, d.header))
+		event := gjson.ParseBytes(d.body)
+		events[event.Get("type").String()] = event.Get("data")
+		assert.Equal(t, user, event.Get("data.userUuid").String())
+		assert.NotContains(t, string(d.body), "@")
+	}
+	assert.Len(t, events, 6)
+	assert.Equal(t, tenant, events["invitation.accepted"].Get("tenantUuid").String())
+	assert.Equal(t, `["`+referrer.Item("uuid")+`",1]`, events["referral.qualified"].Get("[referrerUuid,points]").Raw)
+	assert.Equal(t, "mail:reset", events["mail.failed"].Get("kind").String())
+	assert.Len(t, chosen, 1)
+	assert.Empty(t, foreign)
+}
+
+func TestADeliveryIsRetriedUnderOneIDAndFollowsNoRedirect(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	target, elsewhere := receive(app, nil, "mail.failed")
+	hook, deliveries := receive(app, http.RedirectHandler(target.Item("url"), http.StatusTemporaryRedirect).ServeHTTP, "user.created")
+	app.SignUp(mira).Is(201)
+
+	first, second := <-deliveries, <-deliveries
+	assert.Equal(t, first.header.Get("webhook-id"), second.header.Get("webhook-id"))
+	assert.Equal(t, first.body, second.body)
+	assert.Empty(t, elsewhere)
+	assert.Equal(t, "the receiver answered 307", awaitJob(app, mira, `kind=="webhook:deliver"`).Get("lastError").String())
+
+	app.Keyed("DELETE", "/webhooks/"+hook.Item("uuid"), nil).Is(200)
+	assert.Equal(t, "the webhook was deleted", awaitJob(app, mira, `state=="cancelled"`).Get("lastError").String())
+}
+
+func TestLoopbackIsRefusedAtDialTime(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t, testkit.Env{"GANGWAY_WEBHOOK_ALLOW_PRIVATE": ""})
+	hook, deliveries := receive(app, nil)
+	app.Keyed("POST", "/webhooks", J{"url": strings.Replace(hook.Item("url"), "127.0.0.1", "localhost", 1)}).Is(201)
+	app.SignUp(mira).Is(201)
+
+	testkit.Await(t, "both refusals", func() bool {
+		return len(app.SQL("SELECT id FROM jobs WHERE last_error LIKE '%GANGWAY_WEBHOOK_ALLOW_PRIVATE%'")) == 2
+	})
+	assert.Empty(t, deliveries)
+}
+
+func TestAHangingReceiverDelaysNobodyElse(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	released := make(chan struct{})
+	defer close(released)
+	_, hanging := receive(app, func(http.ResponseWriter, *http.Request) { <-released }, "user.created")
+	_, healthy := receive(app, nil, "user.created")
+
+	const users = 80 // more than the worker has places
+	for i := range users {
+		app.SignUp(fmt.Sprintf("user%d@example.com", i)).Is(201)
+	}
+	testkit.Await(t, "the others' deliveries", func() bool { return len(healthy) == users && app.Mail.Total() == users })
+	assert.Less(t, len(hanging), 40)
+
+	require.True(t, testkit.Within(30*time.Second, func() bool {
+		return len(app.SQL("SELECT 1 FROM job_errors WHERE error LIKE '%Timeout%'")) > 0
+	}), "a delivery has no deadline")
+}
