@@ -29,7 +29,7 @@ const selectAccount = `SELECT ` + accountColumns + ` FROM users u `
 
 // Account returns the account of an address.
 func (u Users) Account(ctx context.Context, app uuid.UUID, emailKey string) (Account, error) {
-	return one[Account](ctx, u.db.pool, selectAccount+`WHERE email_key = $2 AND app_id = $1`, app, emailKey)
+	return one[Account](ctx, u.db.pool, selectAccount+`WHERE email_key = $2 AND app_id`+is+`$1`, app, emailKey)
 }
 
 // AccountByID returns the account of a user.
@@ -60,7 +60,7 @@ func lockAccount(ctx context.Context, tx *transaction, id uuid.UUID) (Account, e
 }
 
 func lockAccountByEmail(ctx context.Context, tx *transaction, app uuid.UUID, emailKey string) (Account, error) {
-	return one[Account](ctx, tx, selectAccount+`WHERE email_key = $2 AND app_id = $1 FOR NO KEY UPDATE`, app, emailKey)
+	return one[Account](ctx, tx, selectAccount+`WHERE email_key = $2 AND app_id`+is+`$1 FOR NO KEY UPDATE`, app, emailKey)
 }
 
 // prove marks a locked account's address as its owner's, and starts what waited for that.

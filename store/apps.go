@@ -68,6 +68,19 @@ func (a Apps) Get(ctx context.Context, id uuid.UUID) (App, error) {
 	return findApp(ctx, a.db.pool, `WHERE id = $1`, id)
 }
 
+// OfJob returns a job's app as it was at the claim or later. It asks PostgreSQL only if the app has changed.
+func (a Apps) OfJob(ctx context.Context, job Job) (*App, error) {
+	kept, _ := a.db.jobApps.Load(job.AppUUID)
+	if app, found := kept.(*App); found && job.AppChanged != nil && app.UpdatedAt.Equal(*job.AppChanged) {
+		return app, nil
+	}
+	app, err := a.Get(ctx, job.AppUUID)
+	if err == nil {
+		a.db.jobApps.Store(app.UUID, &app)
+	}
+	return &app, err
+}
+
 // ByOrigin returns the app that has registered origin.
 func (a Apps) ByOrigin(ctx context.Context, origin string) (App, error) {
 	return findApp(ctx, a.db.pool, `WHERE id = (SELECT app_id FROM app_origins WHERE origin = $1)`, origin)

@@ -89,7 +89,7 @@ func (v Invitations) Invite(ctx context.Context, invite Invite) (Invitation, err
 		id, err := scalar[uuid.UUID](ctx, tx, `
 			INSERT INTO invitations (id, app_id, tenant_id, email, email_key, role, locale, expires_at)
 			SELECT $1, $2, $3, $4, $5, $6, $7, now() + $8::interval
-			WHERE NOT EXISTS (SELECT FROM `+memberTables+` WHERE m.tenant_id = $3 AND u.email_key = $5 AND u.app_id = $2)
+			WHERE NOT EXISTS (SELECT FROM memberships WHERE tenant_id = $3 AND user_id = (SELECT id FROM users WHERE email_key = $5 AND app_id`+is+`$2))
 			ON CONFLICT (tenant_id, email_key) WHERE status = 'pending'
 			DO UPDATE SET email = $4, role = $6, locale = $7, expires_at = excluded.expires_at, updated_at = now()
 			RETURNING id`,
@@ -137,7 +137,7 @@ func (v Invitations) Revoke(ctx context.Context, tenant, id uuid.UUID) (Invitati
 // ByAddress returns a tenant's open or expired invitation to an address, or ErrInvitationNotFound.
 func (v Invitations) ByAddress(ctx context.Context, app, tenant uuid.UUID, emailKey string) (Invitation, error) {
 	invitation, err := one[Invitation](ctx, v.db.pool,
-		selectInvitation+`WHERE i.app_id = $1 AND i.tenant_id = $2 AND i.email_key = $3 AND i.status = 'pending'`, app, tenant, emailKey)
+		selectInvitation+`WHERE i.app_id = $1 AND i.tenant_id`+is+`$2 AND i.email_key = $3 AND i.status = 'pending'`, app, tenant, emailKey)
 	return invitation, missingAs(err, ErrInvitationNotFound)
 }
 
@@ -152,7 +152,7 @@ func (v Invitations) ByToken(ctx context.Context, token string) (Invitation, err
 // or an ObsoleteError.
 func (v Invitations) IssueLink(ctx context.Context, job Job) (Invitation, string, error) {
 	token := v.db.keyring.LinkToken(job.UUID)
-	invitation, err := one[Invitation](ctx, v.db.pool, `
+	invitation, err := commitOne[Invitation](ctx, v.db, `
 		WITH link AS (INSERT INTO invitation_links SELECT $2, id FROM invitations WHERE id = $1 FOR KEY SHARE ON CONFLICT DO NOTHING)
 		`+selectInvitation+`WHERE i.id = $1`, job.Subject, secret.Digest(token))
 	if err != nil {

@@ -19,17 +19,18 @@ var ErrClaimLost = errors.New("the job is no longer ours")
 
 // Job is a claimed job.
 type Job struct {
-	UUID      uuid.UUID
-	AppUUID   uuid.UUID
-	UserUUID  *uuid.UUID
-	Subject   *uuid.UUID // the invitation or webhook
-	Kind      tasks.Kind
-	Data      JobData
-	RequestID string
-	Attempt   int
-	Fence     int           // only the latest claim may record an outcome
-	Age       time.Duration // since the job was created
-	TriedFor  time.Duration // since its first try after creation or revival
+	UUID       uuid.UUID
+	AppUUID    uuid.UUID
+	AppChanged *time.Time // when the app's settings last did
+	UserUUID   *uuid.UUID
+	Subject    *uuid.UUID // the invitation or webhook
+	Kind       tasks.Kind
+	Data       JobData
+	RequestID  string
+	Attempt    int
+	Fence      int           // only the latest claim may record an outcome
+	Age        time.Duration // since the job was created
+	TriedFor   time.Duration // since its first try after creation or revival
 }
 
 // JobData is what a job needs beyond ids.
@@ -43,11 +44,11 @@ type JobData struct {
 // if the task has nothing to do. It revives a failed job: such a task only
 // arrives when someone presses Run.
 func (j Jobs) Claim(ctx context.Context, task tasks.Payload, lease time.Duration) (Job, error) {
-	return one[Job](ctx, j.db.pool, `
+	return commitOne[Job](ctx, j.db, `
 		UPDATE jobs SET state = 'running', fence = fence + 1, attempts = attempts + 1, due_at = now() + $3::interval,
 			started_at = coalesce(started_at, now()), finished_at = NULL
 		WHERE id = $1 AND generation = $2 AND state <> ALL ('{running,done,cancelled}')
-		RETURNING id, app_id, user_id, subject_id, kind, coalesce(data, '{}'), request_id, attempts, fence,
+		RETURNING id, app_id, (SELECT updated_at FROM apps WHERE id = app_id), user_id, subject_id, kind, coalesce(data, '{}'), request_id, attempts, fence,
 			now() - created_at, now() - started_at`,
 		task.Job, task.Generation, lease)
 }
@@ -63,15 +64,14 @@ func (j Jobs) Renew(ctx context.Context, job Job, lease time.Duration) error {
 }
 
 // Finish marks the job done.
-func (j Jobs) Finish(ctx context.Context, job Job) error { return finish(ctx, j.db.pool, job) }
+func (j Jobs) Finish(ctx context.Context, job Job) error {
+	_, err := commitOne[struct{ ID uuid.UUID }](ctx, j.db, finish+` RETURNING id`, job.UUID, job.Fence)
+	return missingAs(err, ErrClaimLost)
+}
 
 // finish still counts after the lease has run out, as long as nobody else has
 // claimed the job: the work is done, and refusing would only repeat it.
-func finish(ctx context.Context, q querier, job Job) error {
-	return missingAs(change(ctx, q, `
-		UPDATE jobs SET state = 'done', finished_at = now()
-		WHERE id = $1 AND fence = $2 AND state <> ALL ('{done,failed,cancelled}')`, job.UUID, job.Fence), ErrClaimLost)
-}
+const finish = `UPDATE jobs SET state = 'done', finished_at = now() WHERE id = $1 AND fence = $2 AND state <> ALL ('{done,failed,cancelled}')`
 
 // finishWith commits an effect on the job's locked user together with the job's completion.
 func (db *database) finishWith(ctx context.Context, job Job, effect func(*transaction, Account) error) error {
@@ -83,7 +83,7 @@ func (db *database) finishWith(ctx context.Context, job Job, effect func(*transa
 		if err := effect(tx, account); err != nil {
 			return err
 		}
-		return finish(ctx, tx, job)
+		return missingAs(change(ctx, tx, finish, job.UUID, job.Fence), ErrClaimLost)
 	})
 }
 

@@ -46,7 +46,7 @@ func (l Links) Request(ctx context.Context, purpose Purpose, account Account, lo
 // has all of it. It returns an ObsoleteError if the user is gone.
 func (l Links) Issue(ctx context.Context, job Job, purpose Purpose, lifetime time.Duration) (Account, string, error) {
 	token := l.db.keyring.LinkToken(job.UUID)
-	account, err := one[Account](ctx, l.db.pool, `
+	account, err := commitOne[Account](ctx, l.db, `
 		WITH u AS (SELECT * FROM users WHERE id = $1 FOR KEY SHARE),
 		link AS (
 			INSERT INTO links (token_hash, user_id, purpose, keep, expires_at)

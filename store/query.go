@@ -13,6 +13,11 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
+// is means "=", but no index serves it. A look-up uses it on the column that many
+// rows share. Until a new table has statistics, the planner may otherwise take
+// that column's index, and read all of an app's rows to find one.
+const is = " IS NOT DISTINCT FROM "
+
 // querier is the pool or a transaction.
 type querier interface {
 	Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error)

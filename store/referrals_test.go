@@ -18,7 +18,7 @@ import (
 )
 
 func init() { // the command line can still choose others
-	_, _, _ = flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", "20"), flag.Set("rapid.steps", "60")
+	_, _, _ = flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", "60"), flag.Set("rapid.steps", "60")
 }
 
 // person is a user as the model has them.
@@ -47,7 +47,7 @@ func (b *books) living(t *rapid.T) *person {
 }
 
 func (b *books) signUp(t *rapid.T) {
-	address := rapid.SampledFrom([]string{"a", "a+1", "b", "b+1", "b+2", "c", "c+1"}).Draw(t, "name") + "@example.com"
+	address := rapid.SampledFrom([]string{"a", "a+1", "b", "b+1", "b+2", "b+3", "c"}).Draw(t, "name") + "@example.com"
 	if slices.ContainsFunc(b.people, func(p *person) bool { return p.Email == address && !p.erased }) {
 		t.Skip("the address is taken")
 	}

@@ -82,7 +82,7 @@ func (o *outbox) addUser(s SignUp) User {
 		INSERT INTO users (id, app_id, email, email_key, password_hash, locale, profile, consents, referral_code,
 			referrer, referrer_id, invitation_id, verified_at, created_at, updated_at)
 		VALUES ($1, $2, $3, $4, $5, $6, jsonb_strip_nulls($7), $8, $9,
-			$10, (SELECT id FROM users WHERE $11 <> '' AND referral_code = $11 AND app_id = $2), $12, CASE WHEN $13 THEN now() END, $14, $14)`,
+			$10, (SELECT id FROM users WHERE $11 <> '' AND referral_code = $11 AND app_id`+is+`$2), $12, CASE WHEN $13 THEN now() END, $14, $14)`,
 		user.UUID, s.App, s.Email.Typed, s.Email.Key, s.PasswordHash, s.Locale, s.Profile, s.Consents, user.ReferralCode,
 		s.Referrer, code, s.Invitation, s.Proven, now.Time)
 

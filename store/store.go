@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -49,6 +50,8 @@ type database struct {
 	dispatch func(tasks.Task)
 	keyring  *secret.Keyring // set by Unlock
 	pepper   []byte          // set by Unlock
+	pipeline pipeline
+	jobApps  sync.Map // id → *App
 }
 
 // Open connects to PostgreSQL. It does not check the schema.

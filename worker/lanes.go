@@ -30,9 +30,9 @@ func Queues() []string { return []string{tasks.QueueMail, tasks.QueueAccounts, t
 
 func chooseLanes(names []string, concurrency int) ([]lane, error) {
 	lanes := []lane{
-		{tasks.QueueMail, map[string]int{tasks.QueueMail: 9, tasks.QueueBulkMail: 1}, cmp.Or(concurrency, 16), 60 * time.Millisecond},
-		{tasks.QueueAccounts, map[string]int{tasks.QueueAccounts: 1}, cmp.Or(concurrency, 8), 200 * time.Millisecond},
-		{tasks.QueueWebhooks, map[string]int{tasks.QueueWebhooks: 1}, cmp.Or(concurrency, 64), 250 * time.Millisecond},
+		{tasks.QueueMail, map[string]int{tasks.QueueMail: 9, tasks.QueueBulkMail: 1}, cmp.Or(concurrency, 16), 65 * time.Millisecond},
+		{tasks.QueueAccounts, map[string]int{tasks.QueueAccounts: 1}, cmp.Or(concurrency, 8), 400 * time.Millisecond},
+		{tasks.QueueWebhooks, map[string]int{tasks.QueueWebhooks: 1}, cmp.Or(concurrency, 64), 500 * time.Millisecond},
 	}
 	for _, name := range names {
 		if !slices.Contains(Queues(), name) {
@@ -47,7 +47,7 @@ func (l lane) config(log *slog.Logger) asynq.Config {
 		Queues:                   l.weights,
 		Concurrency:              l.concurrency,
 		TaskCheckInterval:        l.poll,
-		DelayedTaskCheckInterval: 500 * time.Millisecond,
+		DelayedTaskCheckInterval: time.Second,
 		ShutdownTimeout:          shutdownGrace + time.Second,
 		Logger:                   &asynqLog{log: log.With("queue", l.name), sometimes: rate.Sometimes{First: 3, Interval: 10 * time.Second}},
 		LogLevel:                 asynq.WarnLevel,

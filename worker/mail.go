@@ -65,11 +65,11 @@ func (w *Worker) awaitTurn(ctx context.Context) error {
 func (w *Worker) compose(ctx context.Context, job store.Job, find factFinder) (mailer.Message, error) {
 	ctx, cancel := context.WithTimeout(ctx, databasePatience)
 	defer cancel()
-	app, err := w.store.Apps.Get(ctx, job.AppUUID)
+	app, err := w.store.Apps.OfJob(ctx, job)
 	if err != nil {
 		return mailer.Message{}, err
 	}
-	facts, err := find(ctx, job, &app)
+	facts, err := find(ctx, job, app)
 	if err != nil {
 		return mailer.Message{}, err
 	}

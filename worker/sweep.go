@@ -87,13 +87,13 @@ func (s *sweeper) reclaimLeases(ctx context.Context) (int, error) {
 // first batch that Redis has whole. So a backlog costs one batch, however long
 // it is: a loss further back comes to the front as the queue drains.
 func (s *sweeper) sweepQueue(ctx context.Context, queue string, taken map[attempt]bool) (recovered int, err error) {
-	if paused, err := s.broker.Paused(ctx, queue); paused || err != nil {
-		return 0, err
-	}
 	query := store.OverdueQuery{Queue: queue, By: dispatchGrace, Limit: sweepBatch}
 	for {
 		overdue, err := s.store.Jobs.Overdue(ctx, query)
 		if err != nil || len(overdue) == 0 {
+			return recovered, err
+		}
+		if paused, err := s.broker.Paused(ctx, queue); paused || err != nil {
 			return recovered, err
 		}
 		lost, err := s.findLost(ctx, overdue, taken)

@@ -117,7 +117,7 @@ func (s *service) run(ctx context.Context, parts ...part) error {
 		parts = append(parts, serve.Server{Listener: listener, Handler: mux, Log: s.log}.Run)
 	}
 	running, ctx := errgroup.WithContext(ctx)
-	for _, part := range parts {
+	for _, part := range append(parts, returnIdleMemory) {
 		running.Go(func() error { return part(ctx) })
 	}
 	defer s.log.Info("stopped")

@@ -84,7 +84,7 @@ func (f *fleet) auditMail(p person, r *report) (confirmations int) {
 	}
 	if repeats > 0 {
 		history := f.Get("/users/" + p.id + "/export").Item("jobs.#.errors")
-		cutOff := strings.Count(history, "the worker died or stalled") + strings.Count(history, "smtp DATA")
+		cutOff := strings.Count(history, "the worker died or stalled") + strings.Count(history, "smtp message")
 		r.Repeated, r.Unexplained = r.Repeated+repeats, r.Unexplained+max(repeats-cutOff, 0)
 	}
 	return confirmations

@@ -90,41 +90,80 @@ func (c *conn) logIn(s Server) error {
 	return fmt.Errorf("the server offers no login that we know, only %q", list)
 }
 
-// send takes four round trips.
+// send takes two round trips if the server allows pipelining, else four.
 func (c *conn) send(ctx context.Context, e envelope) *Error {
 	defer context.AfterFunc(ctx, c.close)()
-	international := !account.IsASCII(e.from + e.to)
-	if offered, _ := c.client.Extension("SMTPUTF8"); international && !offered {
-		class := ClassSetup
-		if account.IsASCII(e.from) {
-			class = ClassRecipient
+	sender := "MAIL FROM:<" + e.from + ">"
+	if !account.IsASCII(e.from + e.to) {
+		if offered, _ := c.client.Extension("SMTPUTF8"); !offered {
+			class := ClassSetup
+			if account.IsASCII(e.from) {
+				class = ClassRecipient
+			}
+			return &Error{class, "SMTPUTF8", errors.New("the address is not ASCII before the @, and the server does not support that")}
 		}
-		return &Error{class, "SMTPUTF8", errors.New("the address is not ASCII before the @, and the server does not support that")}
+		sender += " BODY=8BITMIME SMTPUTF8"
 	}
-	c.client.SkipSMTPUTF8(!international)
-
 	c.allow(c.timeout)
-	if err := c.client.Mail("<" + e.from + ">"); err != nil {
-		return classify(stepSender, err)
-	}
-	if err := c.client.Rcpt("<" + e.to + ">"); err != nil {
-		return classify(stepRecipient, err)
+	failure := c.converse(command{stepSender, sender, 25}, command{stepRecipient, "RCPT TO:<" + e.to + ">", 25}, command{"DATA", "DATA", replyGoAhead})
+	if failure != nil {
+		return failure
 	}
 	if e.stillWanted != nil && !e.stillWanted() {
-		return &Error{ClassTemporary, stepData, errors.New("the mail was held back")}
+		c.close() // the only way out of DATA that submits nothing
+		return &Error{ClassTemporary, stepMessage, errors.New("it was held back")}
 	}
-	body, err := c.client.Data()
+
+	c.allow(2 * c.timeout) // giving up on the final reply risks a second mail
+	body := c.client.Text.DotWriter()
+	_, err := body.Write(e.content)
 	if err == nil {
-		// Giving up on the final reply risks a second mail, so wait longer for it.
-		c.allow(2 * c.timeout)
-		if _, err = body.Write(e.content); err == nil {
-			err = body.Close()
-		}
+		err = body.Close()
+	}
+	if err == nil {
+		_, _, err = c.client.Text.ReadResponse(25)
 	}
 	if err != nil {
-		return classify(stepData, err)
+		return classify(stepMessage, err)
 	}
 	return nil
+}
+
+const replyGoAhead = 354
+
+type command struct {
+	step, line string
+	want       int // a reply code, or its first digits
+}
+
+// converse returns the first failure.
+func (c *conn) converse(commands ...command) (first *Error) {
+	size := 1
+	if pipelining, _ := c.client.Extension("PIPELINING"); pipelining {
+		size = len(commands)
+	}
+	for group := range slices.Chunk(commands, size) {
+		for _, command := range group {
+			_, _ = c.client.Text.W.WriteString(command.line + "\r\n") // Flush repeats the error
+		}
+		if err := c.client.Text.W.Flush(); err != nil {
+			return classify(group[0].step, err)
+		}
+		for _, command := range group {
+			code, _, err := c.client.Text.ReadResponse(command.want)
+			if err != nil && first == nil {
+				first = classify(command.step, err)
+			}
+			if first != nil && (code == 0 || code == replyGoAhead) {
+				c.close() // it is broken, or waits for a message that has no recipient
+				return first
+			}
+		}
+		if first != nil {
+			break
+		}
+	}
+	return first
 }
 
 // survives readies the session for the next mail after a refusal, if it can.

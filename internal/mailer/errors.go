@@ -57,7 +57,7 @@ func (e *Error) reply() *textproto.Error {
 const (
 	stepSender    = "MAIL FROM"
 	stepRecipient = "RCPT TO"
-	stepData      = "DATA"
+	stepMessage   = "message"
 )
 
 // Many servers hold back their objections to us until RCPT TO, so a 5xx there

@@ -50,7 +50,7 @@ func (m *Mailer) Send(ctx context.Context, message Message) error {
 		}
 		// Servers drop idle connections and limit the mails on each. That deserves a
 		// fresh connection, unless this one died when the mail may have arrived.
-		if alive || failure.Class == ClassConnection && failure.step == stepData {
+		if alive || failure.step == stepMessage && failure.reply() == nil {
 			return failure
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
-	"runtime/debug"
 	"strconv"
 	"strings"
 	"time"
@@ -61,21 +60,17 @@ const (
 	saltLength = 16
 	keyLength  = 32
 	phcPrefix  = "$argon2id$v=19$"
-	idleAfter  = 3 * time.Second
 )
 
 // Hasher runs a bounded number of hashes at once, which bounds their memory.
 type Hasher struct {
 	params Params
 	slots  chan struct{}
-	idle   *time.Timer
 }
 
 // NewHasher returns a Hasher that runs at most concurrency hashes at once.
 func NewHasher(params Params, concurrency int) *Hasher {
-	// Go keeps the hashes' large buffers for minutes unless it is told to let go.
-	idle := time.AfterFunc(idleAfter, debug.FreeOSMemory)
-	return &Hasher{params: params, slots: make(chan struct{}, concurrency), idle: idle}
+	return &Hasher{params: params, slots: make(chan struct{}, concurrency)}
 }
 
 // Concurrency is the number of hashes that may run at once.
@@ -125,7 +120,6 @@ func (h *Hasher) derive(ctx context.Context, password string, salt []byte, p Par
 		return nil, err // a client that has left costs no hash
 	}
 	metrics.HashWait.Observe(time.Since(queued).Seconds())
-	h.idle.Reset(idleAfter)
 	return argon2.IDKey(norm.NFC.Bytes([]byte(password)), salt, p.Passes, p.MemoryKiB, p.Lanes, keyLength), nil
 }
 

@@ -3,10 +3,8 @@ package password
 
 import (
 	"strings"
-	"sync"
 	"unicode/utf8"
 
-	"github.com/trustelem/zxcvbn/frequency"
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/gangway/gangway/internal/account"
@@ -15,17 +13,6 @@ import (
 
 // MaxLength is in characters, after NFC.
 const MaxLength = 256
-
-var common = sync.OnceValue(func() map[string]struct{} {
-	set := make(map[string]struct{})
-	// The library files each entry under one list only, so "jennifer" is among the names.
-	for _, list := range []string{"passwords", "female_names", "male_names"} {
-		for _, word := range frequency.FrequencyLists[list] {
-			set[word] = struct{}{}
-		}
-	}
-	return set
-})
 
 // Check returns a problem.Problem if the owner of email may not use the password.
 func Check(password string, minLength int, email account.Email) error {
@@ -40,7 +27,7 @@ func Check(password string, minLength int, email account.Email) error {
 	}
 	folded := account.Fold(norm.NFKC.String(account.Trim(password)))
 	first, _ := utf8.DecodeRuneInString(folded)
-	if _, listed := common()[folded]; listed || strings.Trim(folded, string(first)) == "" {
+	if isCommon(folded) || strings.Trim(folded, string(first)) == "" {
 		return problem.New("too_common", "This password is among the most common ones. Choose another.")
 	}
 	if folded == email.Key || folded == account.Fold(email.Typed) {

@@ -11,7 +11,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -104,8 +103,11 @@ func createDatabase(t testing.TB, template string) string {
 var build = sync.OnceValues(func() (string, error) {
 	path := filepath.Join(scratch, "gangway")
 	cmd := exec.CommandContext(context.Background(), "go", "build", "-ldflags=-s", "-o", path)
-	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		cmd.Args = append(cmd.Args, "-race")
+	info, _ := debug.ReadBuildInfo() // a test binary has it
+	for _, setting := range info.Settings {
+		if setting.Key == "-race" || setting.Key == "-tags" {
+			cmd.Args = append(cmd.Args, setting.Key+"="+setting.Value)
+		}
 	}
 	cmd.Dir = Path("cmd/gangway")
 	if output, err := cmd.CombinedOutput(); err != nil {
@@ -114,7 +116,7 @@ var build = sync.OnceValues(func() (string, error) {
 	return path, nil
 })
 
-// Binary returns the built program. It has the race detector if the tests do.
+// Binary returns the built program. It has the tests' build tags, and their race detector.
 func Binary(t testing.TB) string {
 	path, err := build()
 	require.NoError(t, err)
