@@ -125,9 +125,8 @@ func TestTheUserdocksClientExchangesAndRefreshes(t *testing.T) {
 	callback := site.URL + "/callback"
 	app.Set(J{"origins": []string{site.URL}, "redirectUrls": []string{callback}, "issuer": "f0af4569-4d5d-4c20-af95-5a80c74e30a6"})
 	app.NewUser(mira, J{"name": "Zoë ???>>>~~~ 李 🦀"}) // each would put a - or _ into plain base64url
-	closed := "http://" + testkit.FreeAddress()       // the client does without its worker script only if the fetch fails
 	config, err := json.Marshal(J{
-		"authServer": J{"domain": "gangway.test", "apiUri": app.URL, "loginUri": site.URL, "paymentUri": site.URL, "sdkUri": closed},
+		"authServer": J{"domain": "gangway.test", "apiUri": app.URL, "loginUri": site.URL, "paymentUri": site.URL, "sdkUri": app.URL},
 		"app":        J{"refreshType": "refresh", "origin": site.URL, "clientId": app.ID, "redirectUri": callback},
 	})
 	require.NoError(t, err)

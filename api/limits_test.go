@@ -169,3 +169,15 @@ func TestLogsRedisAndPostgresHoldNoSecrets(t *testing.T) {
 	}
 	assert.NotRegexp(t, `@example\.com|url-credential|argon2id`, app.Log.String()+redis.String())
 }
+
+func TestATenantAdminCanSendAHundredInvitationsAnHour(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t, limitsOn)
+	invitations := "/tenants/" + app.NewUser(mira).Item("tenantsAsAdmin.0.tenant.uuid") + "/invitations"
+	admin := app.SignIn(mira)
+
+	for i := range 100 {
+		app.As(admin, "POST", invitations, J{"email": fmt.Sprintf("user%d@example.com", i)}).Is(201)
+	}
+	app.As(admin, "POST", invitations, J{"email": noor}).Is(429)
+}

@@ -3,6 +3,7 @@ package api
 import (
 	"errors"
 	"net/http"
+	"strings"
 
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/appconf"
@@ -15,7 +16,8 @@ import (
 func (s *server) grantOrigin(c *call) (err error) {
 	c.Header("Vary", "Origin")
 	sent := c.GetHeader("Origin")
-	if sent == "" {
+	// Outside the API a 404 must stay unreadable: the Userdocks client would run it as its worker script.
+	if sent == "" || !strings.HasPrefix(c.Request.URL.Path, "/api/") {
 		return nil
 	}
 	if origin, invalid := appconf.ParseOrigin(sent); invalid == nil {

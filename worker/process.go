@@ -38,6 +38,12 @@ type laterError struct {
 
 func (e *laterError) Error() string { return e.reason }
 
+// archiveError asks asynq to archive the task, without adding its own words to ours.
+type archiveError string
+
+func (e archiveError) Error() string { return string(e) }
+func (e archiveError) Unwrap() error { return asynq.SkipRetry }
+
 // process takes one task through claim, run and outcome.
 func (w *Worker) process(ctx context.Context, task *asynq.Task) error {
 	w.running.RLock()
@@ -53,7 +59,7 @@ func (w *Worker) process(ctx context.Context, task *asynq.Task) error {
 		return &laterError{reason: "waiting for a worker that knows this kind", wait: unknownKindRetry}
 	}
 	if payloadErr != nil {
-		return fmt.Errorf("the payload is unreadable: %w", asynq.SkipRetry)
+		return archiveError("the payload is unreadable")
 	}
 	job, err := w.store.Jobs.Claim(claimCtx, payload, w.options.Settings.Lease)
 	if errors.Is(err, store.ErrNotFound) {

@@ -3,11 +3,8 @@ package worker
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"time"
-
-	"github.com/hibiken/asynq"
 
 	"github.com/gangway/gangway/internal/mailer"
 	"github.com/gangway/gangway/internal/metrics"
@@ -106,7 +103,7 @@ func (v verdict) forAsynq() error {
 	case outcomeRetried, outcomePostponed:
 		return &laterError{reason: v.redacted(), wait: v.wait, failed: v.outcome == outcomeRetried}
 	case outcomeFailed:
-		return fmt.Errorf("%s: %w", v.redacted(), asynq.SkipRetry)
+		return archiveError(v.redacted())
 	}
 	return nil
 }

@@ -63,7 +63,7 @@ func TestRunInTheWebUIRevivesAFailedMail(t *testing.T) {
 	_, err := chromedp.Call(browser.Ctx, network.SetExtraHTTPHeaders, network.SetExtraHTTPHeadersParams{Headers: network.Headers{"Authorization": basic("admin:open:sesame")}})
 	require.NoError(t, err)
 
-	browser.Do(chromedp.EmulateViewport(1280, 720))
+	browser.Do(chromedp.EmulateViewport(1600, 720))
 	browser.Open(url + "/queues/mail?status=archived")
 	testkit.Await(t, "the task's row", func() bool { return strings.Contains(browser.Text(), "mail:confirmation") })
 	for _, text := range []string{user, app.Get("/users/" + mira + "/jobs").Item("uuid"), "reply 550"} {

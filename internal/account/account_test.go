@@ -120,7 +120,7 @@ func TestParseID(t *testing.T) {
 }
 
 func TestText(t *testing.T) {
-	check(t, Line(5), map[string]string{" 李明🦀ab\u200b": "李明🦀ab", "abcdef": "", "a\nb": "", "a\x1bb": "", "a\u0085b": "", "a\xffb": ""})
+	check(t, Line(5), map[string]string{"\u00a0李明🦀ab\u200b": "李明🦀ab", "abcdef": "", "a\nb": "", "a\x1bb": "", "a\u0085b": "", "a\xffb": ""})
 	check(t, Text(5), map[string]string{"a\nb": "a\nb", "a\x00b": ""})
 	assert.Equal(t, "a b c", OneLine(" a\r\n\tb\x1b\u2028c "))
 }

@@ -30,7 +30,7 @@ func providePostgres(ctx context.Context, major int, notify func(string)) (insta
 	if found := findPostgres(ctx, major); found.bin != "" {
 		return found, nil
 	}
-	if major != 0 && !strings.HasPrefix(string(pinnedPostgres), strconv.Itoa(major)+".") {
+	if pinnedMajor, _, _ := strings.Cut(string(pinnedPostgres), "."); major != 0 && strconv.Itoa(major) != pinnedMajor {
 		return installation{}, fmt.Errorf("the data was made by PostgreSQL %d, which is not installed: install it, or pass another --dir", major)
 	}
 	if notify != nil {
@@ -105,6 +105,6 @@ func openToAll(dir string) error {
 			return err
 		}
 		owner := info.Mode().Perm() & 0o500
-		return os.Chmod(path, info.Mode().Perm()|owner>>3|owner>>6)
+		return os.Chmod(path, info.Mode().Perm()|owner>>3|owner>>6) //nolint:gosec // only root can write here
 	})
 }

@@ -43,7 +43,7 @@ type Server struct {
 // otherwise take the port before the server does.
 func FreePort() int {
 	for {
-		port := 10000 + rand.N(22000)                                                                //nolint:gosec // nothing depends on a port being hard to guess
+		port := 10000 + rand.N(22000)
 		if listener, err := net.Listen("tcp", Loopback(port)); !errors.Is(err, syscall.EADDRINUSE) { //nolint:noctx // it cannot block
 			if err == nil {
 				_ = listener.Close()

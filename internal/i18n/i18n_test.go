@@ -55,7 +55,7 @@ func TestFaultyOverridesAreNamed(t *testing.T) {
 	for content, want := range map[string]string{
 		"{\n\"tenant.first\": \"x\",\n}":   "nl.json: line 3",
 		`{"tenant.frist": "x"}`:            `there is no message "tenant.frist"`,
-		`{"tenant.first": "{{.Nmae}}"}`:    "Nmae",
+		`{"tenant.first": "{{.Brand}}"}`:   "Brand",
 		`{"tenant.first": "{{.App"}`:       "tenant.first",
 		`{"tenant.first": ""}`:             "the text is empty",
 		`{"tenant.first": 5}`:              "use a string",

@@ -91,7 +91,7 @@ func (i *Inbox) get(name string) (Message, error) {
 	if err != nil {
 		return Message{}, err
 	}
-	raw, err := os.ReadFile(filepath.Join(i.dir, id.String()+extension))
+	raw, err := os.ReadFile(filepath.Join(i.dir, id.String()+extension)) //nolint:gosec // a parsed id is no path
 	if err != nil {
 		return Message{}, err
 	}

@@ -92,7 +92,7 @@ func (k *Keyring) LinkToken(job uuid.UUID) string {
 
 // Seal encrypts plain for the row with that id; it opens for no other row.
 func (k *Keyring) Seal(row uuid.UUID, plain []byte) []byte {
-	return k.ciphers[0].Seal(nil, nil, plain, row[:])
+	return k.ciphers[0].Seal(nil, nil, plain, row[:]) //nolint:gosec // this cipher draws its own nonce
 }
 
 // Open reverses Seal.

@@ -68,7 +68,6 @@ func (s Server) Run(ctx context.Context) error {
 	case <-ctx.Done():
 	}
 	_ = s.Listener.Close() // which is what ends Serve
-	<-ended
 	time.Sleep(lastCall)
 	graceCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
 	defer cancel()

@@ -5,6 +5,7 @@ import (
 	"io"
 	"net/mail"
 	"path"
+	"slices"
 	"sync"
 	"time"
 
@@ -148,14 +149,13 @@ func (s *session) Auth(mechanism string) (sasl.Server, error) {
 		}
 		return nil
 	}
-	for _, offered := range s.AuthMechanisms() {
-		if mechanism == offered && mechanism == sasl.Login {
-			return &loginServer{check: check}, nil
-		} else if mechanism == offered {
-			return sasl.NewPlainServer(check), nil
-		}
+	switch {
+	case !slices.Contains(s.AuthMechanisms(), mechanism):
+		return nil, smtp.ErrAuthUnknownMechanism
+	case mechanism == sasl.Login:
+		return &loginServer{check: check}, nil
 	}
-	return nil, smtp.ErrAuthUnknownMechanism
+	return sasl.NewPlainServer(check), nil
 }
 
 // loginServer is AUTH LOGIN, which go-sasl has only as a client.

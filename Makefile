@@ -1,0 +1,50 @@
+# nomsgpack leaves out a codec of Gin's that nothing here uses.
+TAGS := -tags nomsgpack
+SEED ?= 1
+BENCH ?= .
+FUZZTIME ?= 30s
+LINT_VERSION := v2.15.0
+LINT := .tools/$(LINT_VERSION)/golangci-lint
+
+.PHONY: dev build test lint linter chaos bench fuzz check-deploy
+
+dev: build
+	@exec bin/gangway dev
+
+build:
+	CGO_ENABLED=0 go build $(TAGS) -o bin/gangway ./cmd/gangway
+
+# The tests mostly wait, so more of them run at once than there are cores.
+test:
+	@.ci/install tests
+	go test $(TAGS) -race -count=1 -parallel 8 -timeout 12m ./...
+
+# With -race these share their compiled packages with the tests.
+lint: $(LINT)
+	go build $(TAGS) -race ./...
+	go vet $(TAGS) -race ./...
+	GOFLAGS="$$(go env GOFLAGS) -race" $(LINT) run
+
+linter: $(LINT)
+
+$(LINT):
+	GOBIN=$(abspath $(dir $(LINT))) go install -ldflags=-s github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+chaos:
+	@.ci/install servers
+	CGO_ENABLED=0 go test $(TAGS) -v -count=1 -timeout 30m ./internal/faults -run TestChaos -signups 10000 -seed $(SEED)
+
+bench:
+	@.ci/install servers
+	CGO_ENABLED=0 go test $(TAGS) -timeout 60m ./internal/bench -run '^$$' -bench '$(BENCH)' -benchtime 1x
+
+fuzz:
+	@.ci/install servers
+	@git grep '^func Fuzz' -- '*_test.go' | sed -E 's|/[^/]*:func (Fuzz[A-Za-z]*).*| \1|' | while read -r package target; do \
+		go test $(TAGS) ./$$package -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) || exit 1; \
+	done
+
+check-deploy:
+	@.ci/install promtool
+	promtool check rules deploy/prometheus/alerts.yaml
+	promtool test rules deploy/prometheus/alerts_test.yaml
