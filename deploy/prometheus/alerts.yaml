@@ -1,0 +1,58 @@
+# docs/runbook.md has an entry for each alert.
+groups:
+  - name: gangway
+    rules:
+      - alert: GangwayRequestsFailing
+        expr: sum(rate(gangway_http_requests_total{status=~"5.."}[5m])) / sum(rate(gangway_http_requests_total[5m])) > 0.05
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: More than 5% of requests get a 5xx.
+      - alert: GangwayHashQueueLong
+        expr: histogram_quantile(0.9, sum by (le) (rate(gangway_hash_wait_seconds_bucket[5m]))) > 1
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: Passwords wait more than a second for their hash.
+      - alert: GangwayNoWorker
+        expr: absent(gangway_jobs_total)
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: No worker reports metrics.
+      - alert: GangwayBacklogOld
+        expr: max by (queue) (gangway_backlog_oldest_seconds{queue=~"mail|accounts"}) > 600
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: A job that someone is waiting for is over ten minutes old.
+      - alert: GangwayBulkWorkLate
+        expr: max by (queue) (gangway_backlog_oldest_seconds{queue=~"mail-bulk|webhooks"}) > 6 * 3600
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: An invitation or a webhook is over six hours old.
+      - alert: GangwayMailServerTrouble
+        expr: sum by (class) (rate(gangway_smtp_errors_total{class=~"connection|tls|auth|setup"}[10m])) > 0
+        for: 15m
+        labels: { severity: critical }
+        annotations:
+          summary: The mail server keeps refusing us.
+      - alert: GangwayJobsFailing
+        expr: sum by (kind) (increase(gangway_jobs_total{outcome="failed"}[1h])) > 20
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: More than 20 jobs of a kind gave up in an hour.
+      - alert: GangwayRedisAway
+        expr: sum(rate(gangway_dispatch_misses_total[5m])) > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: Jobs cannot be handed to Redis.
+      - alert: GangwayWorkersDying
+        expr: sum(increase(gangway_jobs_recovered_total{cause="lease"}[15m])) > 0
+        for: 20m
+        labels: { severity: warning }
+        annotations:
+          summary: Workers keep dying or stalling in the middle of jobs.
