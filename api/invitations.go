@@ -36,7 +36,7 @@ func (s *server) invite(c *call) error {
 		if err := tooMany("invitation_limit", s.limiter.Take(c.ctx, invitationsPerAdmin, c.bearer.user.String())); err != nil {
 			return err
 		}
-		if err := s.limitRecipient(c, invite.Email.Key); err != nil {
+		if err := s.limitInvitee(c, invite.Email.Key); err != nil {
 			return err
 		}
 	}

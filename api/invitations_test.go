@@ -100,6 +100,34 @@ func TestTheInvitationPageTakesOverAStrangersUnconfirmedAccount(t *testing.T) {
 	assert.Equal(t, 2, app.Mail.Total())
 }
 
+func TestATakeoverDropsTheStrangersTenantAndConsents(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	trap, crew := app.NewTenant("Trap"), app.NewTenant("Crew")
+	app.Invite(trap, mira)
+	id := app.SignUpTo(trap, mira, J{"acceptPrivacyPolicy": true}).Is(201).Item("uuid")
+	app.Settle()
+	_, token := app.Invite(crew, mira)
+
+	assert.Equal(t, id, app.SignUp(mira, J{"invitationToken": token, "referrer": app.NewUser(noor).Item("referralCode")}).Is(201).Item("uuid"))
+
+	assert.Equal(t, []string{mira}, app.Members(crew))
+	assert.Empty(t, app.Members(trap))
+	assert.Equal(t, "2", app.Get("/users/"+mira+"/export").Item("consents.#"))
+	assert.Equal(t, "[0,1,0,1]", balance(app, noor))
+}
+
+func TestAnOldLinkDoesNotUndoADemotion(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	tenant := app.NewTenant("Crew")
+	app.NewUser(mira)
+	_, token := app.Invite(tenant, mira, J{"role": "admin"})
+	app.Keyed("PUT", "/tenants/"+tenant+"/members/"+mira, J{"role": "user"}).Is(200)
+
+	app.Public("PUT", "/invitations/"+token, nil).Refused("token:invitation_not_found")
+}
+
 func TestConfirmingForAStrangerGrantsThemNothing(t *testing.T) {
 	t.Parallel()
 	app := testkit.Start(t)
@@ -108,6 +136,9 @@ func TestConfirmingForAStrangerGrantsThemNothing(t *testing.T) {
 		app.Invite(tenant, email)
 		app.SignUpTo(tenant, email).Is(201)
 	}
+	app.Invite(tenant, "ida@example.com")
+	app.SignUp("ida@example.com").Is(201) // the invitation's button would then admit this account
+	app.Do("POST", app.Mail.Await("ida@example.com", 2).Link, nil).Is(400)
 	link := app.Mail.Await(mira, 2).Link
 
 	app.Do("POST", link, nil).Is(400).Has("Please fill this in")

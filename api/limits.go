@@ -4,6 +4,8 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/gangway/gangway/internal/ratelimit"
 )
 
@@ -14,6 +16,8 @@ var (
 	linksPerClient = ratelimit.Rule{Name: "link", Limit: 60, Window: time.Minute}
 	// mailsPerRecipient counts the mails that anybody can cause.
 	mailsPerRecipient = ratelimit.Rule{Name: "recipient", Limit: 5, Window: time.Hour}
+	// invitationsPerRecipient keeps two of those free, or inviting someone could block their password reset.
+	invitationsPerRecipient = ratelimit.Rule{Name: "invitee", Limit: 3, Window: time.Hour}
 	// invitationsPerAdmin exists because each sign-up makes a tenant admin.
 	invitationsPerAdmin = ratelimit.Rule{Name: "invitation", Limit: 100, Window: time.Hour}
 )
@@ -54,8 +58,17 @@ func (c *call) client() string {
 	return ip.String()
 }
 
-func (s *server) limitRecipient(c *call, emailKey string) error {
-	return tooMany("recipient_limit", s.limiter.Take(c.ctx, mailsPerRecipient, emailKey))
+// addressIn keeps counts apart by app, so that traffic in one cannot lock anyone out of another.
+func addressIn(app uuid.UUID, emailKey string) string { return app.String() + " " + emailKey }
+
+// limitInvitee counts a mail that one user sends to another address.
+func (s *server) limitInvitee(c *call, emailKey string) error {
+	whom := addressIn(c.app.UUID, emailKey)
+	wait := s.limiter.Take(c.ctx, invitationsPerRecipient, whom)
+	if wait == 0 {
+		wait = s.limiter.Take(c.ctx, mailsPerRecipient, whom)
+	}
+	return tooMany("recipient_limit", wait)
 }
 
 // tooMany turns a limiter's wait into a refusal, or into nil.

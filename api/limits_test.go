@@ -64,13 +64,27 @@ func TestStrangersCanCauseFiveMailsAnHour(t *testing.T) {
 		app.Public("POST", "/user-confirm-hashes", J{"email": strings.ToUpper(mira)}, from(fmt.Sprint("198.51.100.", i))...).Is(200)
 		app.Public("PUT", "/users", J{"email": mira}).Is(200)
 	}
-	app.NewApp().SignUp(mira).Is(429)
 	app.As(app.SignIn(noor), "POST", "/tenants/"+tenant+"/invitations", J{"email": mira}).Is(429)
 	app.Keyed("POST", "/users/"+noor+"/referral-invites", J{"email": mira}).Is(429)
 	app.Settle()
 	assert.Len(t, app.Mail.To(mira), 5)
 
 	app.Invite(tenant, mira) // the app itself is no stranger
+}
+
+func TestInvitationsCannotBlockAReset(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t, limitsOn)
+	tenant := app.NewUser(noor).Item("tenantsAsAdmin.0.tenant.uuid")
+	pest := app.SignIn(noor)
+
+	assert.Equal(t, map[int]int{201: 3, 429: 5}, atOnce(8, func(int) testkit.Answer {
+		return app.As(pest, "POST", "/tenants/"+tenant+"/invitations", J{"email": mira})
+	}))
+	app.Settle()
+	app.NewUser(mira)
+	app.Public("PUT", "/users", J{"email": mira}).Is(200)
+	reset(app, mira, 5, "a whole new password").Is(200)
 }
 
 func TestGuessingIsLimitedWithoutLockingTheOwnerOut(t *testing.T) {

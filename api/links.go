@@ -6,6 +6,7 @@ import (
 
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/fields"
+	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/store"
 )
 
@@ -93,16 +94,17 @@ func (s *server) forgotOrReset(c *call) error {
 	}
 	token := fields.Required(in, "confirmHash", linkToken)
 	email := fields.Optional(in, "email", account.ParseEmail)
-	if err := in.Err(); err != nil {
-		return err
+	if c.app == nil {
+		return in.Err()
 	}
 	link, err := s.findLink(c, store.Reset, token)
 	if err == nil && email != nil && email.Key != link.EmailKey {
-		err = store.ErrLinkUnknown
+		link, err = store.Link{}, store.ErrLinkUnknown
 	}
-	if err != nil {
-		return onField(err, "confirmHash")
+	if err != nil && problem.In(err) == nil {
+		return err
 	}
+	in.Fail("confirmHash", err) // the next step adds the password's problems, and stops at any
 	user, err := s.useResetLink(c, link, token, in)
 	return s.sendUser(c, http.StatusOK, user, onField(err, "confirmHash"))
 }
@@ -141,7 +143,7 @@ func (s *server) mailLinkIfKnown(c *call, purpose store.Purpose, in *fields.Read
 // mailLink is silent when it sends nothing: saying why would tell a stranger about the account.
 func (s *server) mailLink(c *call, purpose store.Purpose, user store.Account, locale string) error {
 	pointless := user.Disabled || purpose == store.Confirm && user.Verified
-	if pointless || s.limiter.Take(c.ctx, mailsPerRecipient, user.EmailKey) > 0 {
+	if pointless || s.limiter.Take(c.ctx, mailsPerRecipient, addressIn(user.AppUUID, user.EmailKey)) > 0 {
 		return nil
 	}
 	return s.store.Links.Request(c.ctx, purpose, user, locale)

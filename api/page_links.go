@@ -74,7 +74,9 @@ func (s *server) confirmPage(c *call) error {
 		switch {
 		case in == nil:
 		case p.sent.Get("action") == "reject":
-			if err := s.store.Links.Disown(c.ctx, c.token("hash")); err != nil {
+			if err := s.store.Links.Disown(c.ctx, c.token("hash")); errors.Is(err, store.ErrLastAdmin) {
+				return p.show(http.StatusForbidden, "disabled") // only the app's support can sort that out
+			} else if err != nil {
 				return err
 			}
 			return p.show(http.StatusOK, "removed")

@@ -84,7 +84,7 @@ func (s *server) sendReferralInvite(c *call) error {
 		return store.ErrUserDisabled
 	}
 	// The app passes on an address that one of its users typed.
-	if err := s.limitRecipient(c, invite.To.Key); err != nil {
+	if err := s.limitInvitee(c, invite.To.Key); err != nil {
 		return err
 	}
 	job, err := s.store.Referrals.Invite(c.ctx, invite)

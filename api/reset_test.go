@@ -32,6 +32,7 @@ func TestForgotAndReset(t *testing.T) {
 	app.Public("PUT", "/user-confirm-hashes/"+mail.Token(), nil).Refused("hash:link_not_found")
 	app.Public("PUT", "/users", newPassword("a whole new password").With(J{"email": noor, "confirmHash": mail.Token()})).Refused("confirmHash:link_not_found")
 	app.Public("PUT", "/users", newPassword("a whole new password").With(J{"email": mira})).Refused("confirmHash:required")
+	app.Public("PUT", "/users", newPassword("short").With(J{"confirmHash": "0"})).Refused("confirmHash:link_not_found", "password:too_short")
 	reset(app, mira, 2, "password1").Refused("password:too_common")
 	assert.Equal(t, map[int]int{200: 1, 400: 4}, atOnce(5, func(int) testkit.Answer { return reset(app, mira, 2, "a whole new password") }))
 	reset(app, mira, 3, "with the other link").Refused("confirmHash:link_expired")

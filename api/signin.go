@@ -120,7 +120,7 @@ func (s *server) authenticate(c *call, email account.Email, given string) (store
 }
 
 func (c *call) guessSubjects(emailKey string) (whom, pair string) {
-	whom = c.app.UUID.String() + " " + emailKey
+	whom = addressIn(c.app.UUID, emailKey)
 	return whom, whom + " " + c.client()
 }
 
@@ -128,6 +128,7 @@ func (c *call) guessSubjects(emailKey string) (whom, pair string) {
 func (s *server) trustClient(c *call, emailKey string) {
 	_, pair := c.guessSubjects(emailKey)
 	s.limiter.Forget(c.ctx, guessesPerAccountAndClient, pair)
+	s.limiter.Forget(c.ctx, ownersClients, pair) // so that its window starts anew
 	s.limiter.Take(c.ctx, ownersClients, pair)
 }
 

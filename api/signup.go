@@ -1,7 +1,9 @@
 package api
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"net/http"
 	"strings"
 	"time"
@@ -35,20 +37,35 @@ func (s *server) signUp(c *call) error {
 		return err
 	}
 	// The replay comes after those look-ups: if they saw a twin's user, it sees the twin's answer.
-	if form.Idempotency != nil {
-		first, err := s.store.Users.Replay(c.ctx, c.app.UUID, *form.Idempotency)
-		if err == nil {
-			c.Header("Idempotency-Replayed", "true")
-		}
-		if !errors.Is(err, store.ErrNotFound) {
-			return s.sendUser(c, http.StatusCreated, first, err)
-		}
+	if err := s.replay(c, form); !errors.Is(err, store.ErrNotFound) {
+		return err
 	}
 	if err := in.Err(); err != nil {
 		return err
 	}
 	user, err := s.register(c, form)
+	if problem.In(err) != nil { // a twin may have won the race
+		if err := s.replay(c, form); !errors.Is(err, store.ErrNotFound) {
+			return err
+		}
+	}
 	return s.sendUser(c, http.StatusCreated, user, err)
+}
+
+// replay repeats the answer that the request's key has had, or returns ErrNotFound.
+func (s *server) replay(c *call, form signUpForm) error {
+	if form.Idempotency == nil {
+		return store.ErrNotFound
+	}
+	first, hash, err := s.store.Users.Replay(c.ctx, c.app.UUID, *form.Idempotency)
+	if err != nil {
+		return err
+	}
+	if same, err := s.hasher.Verify(c.ctx, form.password, hash); !same {
+		return cmp.Or[error](err, store.ErrIdempotencyMismatch)
+	}
+	c.Header("Idempotency-Replayed", "true")
+	return s.sendUser(c, http.StatusCreated, first, nil)
 }
 
 // signUpForm is a sign-up before its password is hashed and its invitation found.
@@ -77,7 +94,9 @@ func readSignUp(c *call, in *fields.Reader) signUpForm {
 	if key := c.GetHeader(headerIdempotency); len(key) > 255 {
 		in.Fail(headerIdempotency, problem.New("too_long", "Use at most 255 characters."))
 	} else if key != "" {
-		form.Idempotency = &store.Idempotency{Key: key, Request: append([]byte(c.query.Encode()), in.Canonical()...)}
+		confirmed := form.password == in.String("passwordConfirmation")
+		request := fmt.Appendf(in.Canonical("password", "passwordConfirmation"), "%t %s", confirmed, c.query.Encode())
+		form.Idempotency = &store.Idempotency{Key: key, Request: request}
 	}
 	return form
 }
@@ -162,21 +181,16 @@ func (s *server) findInvitation(c *call, form *signUpForm) (field string, invita
 	return field, invitation, err
 }
 
-// register hashes the password and stores the user. A 201 promises a mail, so
-// a recipient who has had their fill is refused; only a real sign-up counts.
+// register hashes the password and stores the user. Its mail counts for the
+// recipient but is never refused: nobody can sign an address up twice.
 func (s *server) register(c *call, form signUpForm) (user store.User, err error) {
-	if !form.Proven {
-		if err := tooMany("recipient_limit", s.limiter.Peek(c.ctx, mailsPerRecipient, form.Email.Key)); err != nil {
-			return user, err
-		}
-	}
 	if form.PasswordHash, err = s.hasher.Hash(c.ctx, form.password); err != nil {
 		return user, err
 	}
 	form.App = c.app.UUID
 	form.TenantName = s.language(c, form.Locale).Text("tenant.first", i18n.Values{App: c.app.Name})
 	if user, err = s.store.Users.SignUp(c.ctx, form.SignUp); err == nil && !form.Proven {
-		s.limiter.Take(c.ctx, mailsPerRecipient, form.Email.Key)
+		s.limiter.Take(c.ctx, mailsPerRecipient, addressIn(form.App, form.Email.Key))
 	}
 	return user, err
 }

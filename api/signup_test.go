@@ -164,6 +164,7 @@ func TestIdempotencyKey(t *testing.T) {
 
 	send("one", app.Form(noor)).Refused("Idempotency-Key:idempotency_mismatch")
 	send("one", app.Form(mira).With(newPassword("another good one"))).Refused("Idempotency-Key:idempotency_mismatch")
+	send("one", app.Form(mira).With(J{"passwordConfirmation": "x"})).Refused("Idempotency-Key:idempotency_mismatch")
 	send("two", app.Form(mira)).Refused("email:taken")
 	app.Settle()
 	assert.Equal(t, 1, app.Mail.Total())

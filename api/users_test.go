@@ -78,6 +78,8 @@ func TestErasureLeavesNoTraceButKeepsTheBooks(t *testing.T) {
 	id := app.Confirm(email, 3).Is(200).Item("uuid")
 	app.Keyed("PUT", "/users/"+id, J{"addresses": []J{{"addressLineOne": "Quux Street 1"}}}).Is(200)
 	tokens := app.SignIn(email)
+	app.NewUser(noor, J{"referrer": strings.ToUpper(email)})
+	app.Settle()
 	mend := app.Mail.Refuse(smtptest.Recipient, 451, "4.2.0 <"+email+"> is greylisted")
 	app.Public("PUT", "/users", J{"email": email}).Is(200)
 	testkit.Await(t, "an error that quotes the address", func() bool { return len(app.SQL("SELECT 1 FROM job_errors")) > 0 })
@@ -103,11 +105,12 @@ func TestErasureLeavesNoTraceButKeepsTheBooks(t *testing.T) {
 func TestErasureDoesNotLeaveMembersWithoutAnAdmin(t *testing.T) {
 	t.Parallel()
 	app := testkit.Start(t)
-	tenant := app.NewUser(mira).Item("tenantsAsAdmin.0.tenant.uuid")
+	tenant := app.SignUp(mira).Is(201).Item("tenantsAsAdmin.0.tenant.uuid")
 	app.NewUser(noor)
 	app.Keyed("PUT", "/tenants/"+tenant+"/members/"+noor, J{"role": "user"}).Is(200)
 
 	app.Keyed("DELETE", "/users/"+mira, nil).Refused(":last_admin")
+	app.Do("POST", app.Mail.Await(mira, 1).Link, url.Values{"action": {"reject"}}).Is(403)
 	app.Keyed("PUT", "/tenants/"+tenant+"/members/"+noor, J{"role": "admin"}).Is(200)
 	app.Keyed("DELETE", "/users/"+mira, nil).Is(200)
 	assert.Equal(t, []string{noor}, app.Members(tenant))

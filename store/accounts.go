@@ -74,16 +74,12 @@ func prove(ctx context.Context, tx *transaction, account Account) error {
 
 func (o *outbox) afterProof(account Account) {
 	if account.Invitation != nil {
-		o.addAcceptance(account, *account.Invitation)
+		o.addJob(newJob{kind: tasks.AcceptInvitation, app: account.AppUUID, user: &account.UUID, subject: account.Invitation})
 	}
 	if account.Referred {
 		o.addUserJob(tasks.QualifyReferral, account.AppUUID, account.UUID)
 	}
 	o.emit(UserVerified, EventData{AppUUID: account.AppUUID, UserUUID: &account.UUID})
-}
-
-func (o *outbox) addAcceptance(account Account, invitation uuid.UUID) {
-	o.addJob(newJob{kind: tasks.AcceptInvitation, app: account.AppUUID, user: &account.UUID, subject: &invitation})
 }
 
 // replacePassword also ends whatever the old password or an earlier reset link could open.

@@ -17,13 +17,15 @@ func (u Users) Erase(ctx context.Context, app, id uuid.UUID) error {
 		if err != nil {
 			return err
 		}
-		if err := refuseToOrphanMembers(ctx, tx, id); err != nil {
+		if err := u.db.eraseAccount(ctx, tx, account); err != nil {
 			return err
 		}
-		if err := eraseAccount(ctx, tx, account); err != nil {
-			return err
-		}
-		if err := exec(ctx, tx, `DELETE FROM invitations WHERE email_key = $2 AND app_id = $1`, app, account.EmailKey); err != nil {
+		// People type a friend's address where a referral code belongs.
+		err = exec(ctx, tx, `
+			WITH invitations AS (DELETE FROM invitations WHERE email_key = $2 AND app_id = $1),
+			friends AS (UPDATE users SET referrer = 'erased' WHERE app_id = $1 AND lower(referrer) = lower($3) RETURNING id)
+			UPDATE referrals SET campaign = 'erased' WHERE user_id IN (SELECT id FROM friends)`, app, account.EmailKey, account.Email)
+		if err != nil {
 			return err
 		}
 		return scrubJobs(ctx, tx, from("jobs").where("app_id = ?", app).where("recipient_key = ?", account.EmailKey))
@@ -42,16 +44,25 @@ func refuseToOrphanMembers(ctx context.Context, tx *transaction, user uuid.UUID)
 	if err != nil {
 		return missingAs(err, nil)
 	}
-	return problem.New(errLastAdmin.Reason, "The user is the last admin of tenant %s. Appoint another admin or delete the tenant first.", tenant)
+	return problem.New(ErrLastAdmin.Reason, "The user is the last admin of tenant %s. Appoint another admin or delete the tenant first.", tenant)
 }
 
 // eraseAccount leaves the invitations to the address alone: when its owner
 // disowns a stranger's account, those are still the owner's.
-func eraseAccount(ctx context.Context, tx *transaction, account Account) error {
+func (db *database) eraseAccount(ctx context.Context, tx *transaction, account Account) error {
+	if err := refuseToOrphanMembers(ctx, tx, account.UUID); err != nil {
+		return err
+	}
+	if account.Referred { // the books must not depend on whether a worker was quicker
+		if err := (Referrals{db}).settle(ctx, tx, account); err != nil {
+			return err
+		}
+	}
 	for _, statement := range []string{
 		`DELETE FROM tenants t WHERE id IN (SELECT tenant_id FROM memberships WHERE user_id = $1) AND founder_id = $1
 			AND NOT EXISTS (SELECT FROM memberships WHERE tenant_id = t.id AND user_id <> $1)`,
 		`UPDATE referrals SET status = 'rejected', reason = 'user_erased' WHERE user_id = $1 AND status = 'pending'`,
+		`UPDATE referrals SET campaign = 'erased' WHERE user_id = $1 AND campaign LIKE '%@%'`,
 		`DELETE FROM users WHERE id = $1`,
 	} {
 		if err := exec(ctx, tx, statement, account.UUID); err != nil {

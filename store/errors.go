@@ -17,14 +17,16 @@ var ErrNotFound = errors.New("not found")
 
 // Refusals that callers tell apart.
 var (
-	ErrTaken              = problem.New("taken", "This address is already registered.").On("email")
-	ErrUserDisabled       = problem.New("user_disabled", "This account is disabled.")
-	ErrLinkUnknown        = problem.New("link_not_found", "This link is unknown. Ask for a new one.")
-	ErrLinkExpired        = problem.New("link_expired", "This link has expired or was used. Ask for a new one.")
-	ErrInvitationNotFound = problem.New("invitation_not_found", "There is no open invitation of this tenant to this address.")
-	ErrInvitationExpired  = problem.New("invitation_expired", "The invitation has expired. Ask for a new one.")
-	ErrInvitationUsed     = problem.New("invitation_used", "The invitation was already accepted.")
-	ErrCredentials        = problem.New("invalid_credentials", "The address or the password is wrong.")
+	ErrTaken               = problem.New("taken", "This address is already registered.").On("email")
+	ErrIdempotencyMismatch = problem.New("idempotency_mismatch", "This key was used for another request.").On("Idempotency-Key")
+	ErrLastAdmin           = problem.New("last_admin", "A tenant's last admin cannot be removed or demoted. Appoint another first.")
+	ErrUserDisabled        = problem.New("user_disabled", "This account is disabled.")
+	ErrLinkUnknown         = problem.New("link_not_found", "This link is unknown. Ask for a new one.")
+	ErrLinkExpired         = problem.New("link_expired", "This link has expired or was used. Ask for a new one.")
+	ErrInvitationNotFound  = problem.New("invitation_not_found", "There is no open invitation of this tenant to this address.")
+	ErrInvitationExpired   = problem.New("invitation_expired", "The invitation has expired. Ask for a new one.")
+	ErrInvitationUsed      = problem.New("invitation_used", "The invitation was already accepted.")
+	ErrCredentials         = problem.New("invalid_credentials", "The address or the password is wrong.")
 )
 
 // ObsoleteError says why a job has nothing left to do.

@@ -25,7 +25,7 @@ const (
 type Link struct {
 	Account
 	Expired bool // or used up
-	// GrantsMembership is set if confirming opens a tenant that is not the account's own.
+	// GrantsMembership is set if confirming opens a tenant that is not the account's own, at once or by one more click.
 	GrantsMembership bool
 }
 
@@ -66,6 +66,8 @@ func findLink(ctx context.Context, q querier, purpose Purpose, token string) (Li
 	link, err := one[Link](ctx, q, `
 		SELECT `+accountColumns+`, l.used OR l.expires_at <= now(),
 			u.invitation_id IS NOT NULL OR EXISTS (
+				SELECT FROM invitations i WHERE i.email_key = u.email_key AND i.app_id = u.app_id AND i.status = 'pending'
+			) OR EXISTS (
 				SELECT FROM memberships m JOIN tenants t ON t.id = m.tenant_id
 				WHERE m.user_id = u.id AND t.founder_id IS DISTINCT FROM u.id)
 		FROM links l JOIN users u ON u.id = l.user_id WHERE l.token_hash = $1 AND l.purpose = $2`,
@@ -149,6 +151,6 @@ func (l Links) Disown(ctx context.Context, token string) error {
 		if err := link.Usable(); err != nil {
 			return err
 		}
-		return eraseAccount(ctx, tx, link.Account)
+		return l.db.eraseAccount(ctx, tx, link.Account)
 	})
 }

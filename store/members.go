@@ -4,8 +4,6 @@ import (
 	"context"
 
 	"github.com/google/uuid"
-
-	"github.com/gangway/gangway/internal/problem"
 )
 
 // Members holds who belongs to which tenant. Callers check that tenant and user
@@ -43,8 +41,6 @@ const (
 	memberTables  = `memberships m JOIN users u ON u.id = m.user_id`
 )
 
-var errLastAdmin = problem.New("last_admin", "A tenant's last admin cannot be removed or demoted. Appoint another first.")
-
 // List returns a tenant's members in the order of their sign-up.
 func (m Members) List(ctx context.Context, tenant uuid.UUID, page Page) (List[Member], error) {
 	return paged[Member](ctx, m.db.pool, from(memberTables).where("m.tenant_id = ?", tenant), memberColumns, "m.user_id", page)
@@ -76,33 +72,35 @@ func (m Members) Set(ctx context.Context, c MemberChange) (Member, error) {
 	})
 }
 
-// Remove ends a membership, unless it is the last admin's. It revokes any open
-// invitation of the member, which would otherwise let them back in.
+// Remove ends a membership, unless it is the last admin's.
 func (m Members) Remove(ctx context.Context, tenant, user uuid.UUID) error {
 	return m.db.transact(ctx, func(tx *transaction) error {
 		if err := lockMembership(ctx, tx, tenant, user, ""); err != nil {
 			return err
 		}
-		return change(ctx, tx, `
-			WITH revoked AS (
-				UPDATE invitations SET status = 'revoked', updated_at = now()
-				WHERE tenant_id = $1 AND status = 'pending' AND email_key = (SELECT email_key FROM users WHERE id = $2))
-			DELETE FROM memberships WHERE tenant_id = $1 AND user_id = $2`, tenant, user)
+		return change(ctx, tx, `DELETE FROM memberships WHERE tenant_id = $1 AND user_id = $2`, tenant, user)
 	})
 }
 
 // lockMembership checks, under the tenant's lock, that the user may be left with role.
+// It revokes their open invitation, whose link could otherwise undo the change.
 func lockMembership(ctx context.Context, tx *transaction, tenant, user uuid.UUID, role Role) error {
-	if _, err := lockAccount(ctx, tx, user); err != nil {
+	account, err := lockAccount(ctx, tx, user)
+	if err != nil {
 		return err
 	}
-	if _, err := lockTenant(ctx, tx, tenant); err != nil || role == RoleAdmin {
+	if _, err := lockTenant(ctx, tx, tenant); err != nil {
+		return err
+	}
+	err = exec(ctx, tx, `UPDATE invitations SET status = 'revoked', updated_at = now() WHERE tenant_id = $1 AND email_key = $2 AND status = 'pending'`,
+		tenant, account.EmailKey)
+	if err != nil || role == RoleAdmin {
 		return err
 	}
 	last, err := scalar[bool](ctx, tx, `
 		SELECT coalesce(bool_and(user_id = $2), false) FROM memberships WHERE tenant_id = $1 AND role = 'admin'`, tenant, user)
 	if last {
-		return errLastAdmin
+		return ErrLastAdmin
 	}
 	return err
 }

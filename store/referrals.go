@@ -41,40 +41,42 @@ const referralColumns = `id, user_id, referrer_id, campaign, status, reason, cre
 // Settle brings the books up to date with the job's user and finishes the job.
 // Both referral tasks call it, so their order and number do not matter.
 func (r Referrals) Settle(ctx context.Context, job Job) error {
-	return r.db.finishWith(ctx, job, func(tx *transaction, user Account) error {
-		referral, err := one[Referral](ctx, tx, `
-			INSERT INTO referrals (id, app_id, user_id, referrer_id, campaign, confirmed, created_at)
-			SELECT $2, app_id, id, referrer_id, CASE WHEN referrer_id IS NULL THEN referrer END, verified_at IS NOT NULL, created_at
-			FROM users WHERE id = $1
-			ON CONFLICT (user_id) DO UPDATE SET confirmed = excluded.confirmed
-			RETURNING `+referralColumns, user.UUID, account.NewID())
-		if err != nil || referral.Status != ReferralPending {
+	return r.db.finishWith(ctx, job, func(tx *transaction, user Account) error { return r.settle(ctx, tx, user) })
+}
+
+func (r Referrals) settle(ctx context.Context, tx *transaction, user Account) error {
+	referral, err := one[Referral](ctx, tx, `
+		INSERT INTO referrals (id, app_id, user_id, referrer_id, campaign, confirmed, created_at)
+		SELECT $2, app_id, id, referrer_id, CASE WHEN referrer_id IS NULL THEN referrer END, verified_at IS NOT NULL, created_at
+		FROM users WHERE id = $1
+		ON CONFLICT (user_id) DO UPDATE SET confirmed = excluded.confirmed
+		RETURNING `+referralColumns, user.UUID, account.NewID())
+	if err != nil || referral.Status != ReferralPending {
+		return err
+	}
+	event := EventData{AppUUID: user.AppUUID, UserUUID: &user.UUID, ReferralUUID: &referral.UUID, ReferrerUUID: referral.ReferrerUUID}
+	var reason string
+	if referral.ReferrerUUID != nil {
+		if reason, err = objection(ctx, tx, *referral.ReferrerUUID, user); err != nil {
 			return err
 		}
-		event := EventData{AppUUID: user.AppUUID, UserUUID: &user.UUID, ReferralUUID: &referral.UUID, ReferrerUUID: referral.ReferrerUUID}
-		var reason string
-		if referral.ReferrerUUID != nil {
-			if reason, err = objection(ctx, tx, *referral.ReferrerUUID, user); err != nil {
+		if reason == "" && user.Verified {
+			event.Points, err = r.credit(ctx, tx, referral, user)
+			if errors.Is(err, ErrNotFound) {
+				reason = "already_rewarded"
+			} else if err != nil {
 				return err
 			}
-			if reason == "" && user.Verified {
-				event.Points, err = r.credit(ctx, tx, referral, user)
-				if errors.Is(err, ErrNotFound) {
-					reason = "already_rewarded"
-				} else if err != nil {
-					return err
-				}
-			}
 		}
-		switch {
-		case reason != "":
-			return exec(ctx, tx, `UPDATE referrals SET status = 'rejected', reason = $2 WHERE id = $1`, referral.UUID, reason)
-		case user.Verified:
-			tx.emit(ReferralWasQualified, event)
-			return exec(ctx, tx, `UPDATE referrals SET status = 'qualified' WHERE id = $1`, referral.UUID)
-		}
-		return nil
-	})
+	}
+	switch {
+	case reason != "":
+		return exec(ctx, tx, `UPDATE referrals SET status = 'rejected', reason = $2 WHERE id = $1`, referral.UUID, reason)
+	case user.Verified:
+		tx.emit(ReferralWasQualified, event)
+		return exec(ctx, tx, `UPDATE referrals SET status = 'qualified' WHERE id = $1`, referral.UUID)
+	}
+	return nil
 }
 
 // objection returns why the referrer earns nothing for user, or "".

@@ -74,6 +74,7 @@ func (b *books) confirm(t *rapid.T) {
 func (b *books) erase(t *rapid.T) {
 	p := b.living(t)
 	require.NoError(t, b.app.Store.Users.Erase(t.Context(), p.AppUUID, p.UUID))
+	b.settle(p)
 	if p.erased = true; p.status == store.ReferralPending {
 		p.status = store.ReferralRejected
 	}
@@ -108,8 +109,12 @@ func (b *books) runTask(t *rapid.T) {
 	require.Equal(t, p.erased, err != nil, err)
 	b.claims = append(b.claims, job)
 
+	b.settle(p)
+}
+
+func (b *books) settle(p *person) {
 	switch {
-	case p.erased || p.status == store.ReferralQualified || p.status == store.ReferralRejected:
+	case p.referrer == nil || p.erased || p.status == store.ReferralQualified || p.status == store.ReferralRejected:
 	case p.referrer.erased || p.referrer.disabled || p.referrer.mailbox == p.mailbox || p.confirmed && b.rewarded[p.mailbox]:
 		p.status = store.ReferralRejected
 	case p.confirmed:

@@ -3,13 +3,11 @@ package store
 import (
 	"bytes"
 	"context"
-	"errors"
 	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/gangway/gangway/internal/account"
-	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/internal/secret"
 	"github.com/gangway/gangway/tasks"
 )
@@ -25,7 +23,7 @@ type Consent struct {
 // Idempotency ties a sign-up to a client's key.
 type Idempotency struct {
 	Key     string
-	Request []byte // canonical; only a keyed hash of it is stored
+	Request []byte // canonical, and without the password: only a fast hash of it is stored
 }
 
 // SignUp is a checked request for an account.
@@ -46,23 +44,28 @@ type SignUp struct {
 	Idempotency *Idempotency
 }
 
+func (s SignUp) referralCode() string {
+	if s.Referrer == nil {
+		return ""
+	}
+	return account.ReferralCode(*s.Referrer)
+}
+
 // SignUp stores the user and the jobs that follow, in one transaction.
 func (u Users) SignUp(ctx context.Context, s SignUp) (User, error) {
 	var user User
 	err := u.db.write(ctx, func(o *outbox) {
 		user = o.addUser(s)
-		o.addAnswer(s.Idempotency, u.db.pepper, user)
+		o.addAnswer(s, u.db.pepper, user)
 	})
 	if s.Proven && violates(err, "users_email") {
 		user, err = u.takeOver(ctx, s)
 	}
-	if violates(err, "users_email") {
+	switch {
+	case violates(err, "users_email"):
 		err = ErrTaken
-	}
-	if s.Idempotency != nil && (errors.Is(err, ErrTaken) || violates(err, "idempotency_keys_pkey")) {
-		// A twin of this request may have won the race.
-		first, replayErr := u.Replay(ctx, s.App, *s.Idempotency)
-		return first, missingAs(replayErr, ErrTaken)
+	case violates(err, "idempotency_keys_pkey"):
+		err = ErrIdempotencyMismatch
 	}
 	return user, err
 }
@@ -74,17 +77,13 @@ func (o *outbox) addUser(s SignUp) User {
 		Locale: s.Locale, Referrer: s.Referrer, ReferralCode: account.NewReferralCode(), CreatedAt: now, UpdatedAt: now,
 		UserTags: []UserTag{}, Addresses: []Address{}, TenantsAsAdmin: []UserTenant{}, TenantsAsUser: []UserTenant{},
 	}
-	var code string
-	if s.Referrer != nil {
-		code = account.ReferralCode(*s.Referrer)
-	}
 	o.batch.Queue(`
 		INSERT INTO users (id, app_id, email, email_key, password_hash, locale, profile, consents, referral_code,
 			referrer, referrer_id, invitation_id, verified_at, created_at, updated_at)
 		VALUES ($1, $2, $3, $4, $5, $6, jsonb_strip_nulls($7), $8, $9,
 			$10, (SELECT id FROM users WHERE $11 <> '' AND referral_code = $11 AND app_id`+is+`$2), $12, CASE WHEN $13 THEN now() END, $14, $14)`,
 		user.UUID, s.App, s.Email.Typed, s.Email.Key, s.PasswordHash, s.Locale, s.Profile, s.Consents, user.ReferralCode,
-		s.Referrer, code, s.Invitation, s.Proven, now.Time)
+		s.Referrer, s.referralCode(), s.Invitation, s.Proven, now.Time)
 
 	if s.Invitation == nil {
 		tenant := Tenant{UUID: account.NewID(), Name: s.TenantName, CreatedAt: now, UpdatedAt: now}
@@ -107,7 +106,8 @@ func (o *outbox) addUser(s SignUp) User {
 }
 
 // takeOver gives an unconfirmed account to the person who has proven the address.
-// Whoever made it may have been a stranger, so its password dies.
+// Whoever made it may have been a stranger, so its password, consents and choice of
+// tenant die. More often it is their own, so it keeps its id, profile and referrer.
 func (u Users) takeOver(ctx context.Context, s SignUp) (User, error) {
 	return inTransaction(ctx, u.db, func(tx *transaction) (User, error) {
 		existing, err := lockAccountByEmail(ctx, tx, s.App, s.Email.Key)
@@ -123,19 +123,20 @@ func (u Users) takeOver(ctx context.Context, s SignUp) (User, error) {
 			return User{}, err
 		}
 		err = exec(ctx, tx, `
-			UPDATE users SET email = $2, locale = $3, profile = profile || jsonb_strip_nulls($4), consents = consents || $5 WHERE id = $1`,
-			existing.UUID, s.Email.Typed, s.Locale, s.Profile, s.Consents)
+			UPDATE users u SET email = $2, locale = $3, profile = profile || jsonb_strip_nulls($4), consents = $5, invitation_id = $6,
+				referrer = coalesce(referrer, $7),
+				referrer_id = CASE WHEN referrer IS NULL THEN (SELECT id FROM users WHERE referral_code = $8 AND app_id`+is+`u.app_id) ELSE referrer_id END
+			WHERE id = $1`,
+			existing.UUID, s.Email.Typed, s.Locale, s.Profile, s.Consents, s.Invitation, s.Referrer, s.referralCode())
 		if err != nil {
 			return User{}, err
 		}
+		existing.Invitation, existing.Referred = s.Invitation, existing.Referred || s.Referrer != nil
 		if err := prove(ctx, tx, existing); err != nil {
 			return User{}, err
 		}
-		if existing.Invitation == nil || *existing.Invitation != *s.Invitation {
-			tx.addAcceptance(existing, *s.Invitation)
-		}
 		user, err := getUser(ctx, tx, s.App, existing.UUID)
-		tx.addAnswer(s.Idempotency, u.db.pepper, user)
+		tx.addAnswer(s, u.db.pepper, user)
 		return user, err
 	})
 }
@@ -144,27 +145,26 @@ func (i Idempotency) fingerprint(pepper []byte) []byte {
 	return secret.MAC(pepper, "request", string(i.Request))
 }
 
-func (o *outbox) addAnswer(i *Idempotency, pepper []byte, user User) {
+func (o *outbox) addAnswer(s SignUp, pepper []byte, user User) {
+	i := s.Idempotency
 	if i == nil {
 		return
 	}
 	key := secret.Digest(i.Key)
 	o.batch.Queue(`DELETE FROM idempotency_keys WHERE app_id = $1 AND key_hash = $2 AND expires_at <= now()`, user.AppUUID, key)
-	o.batch.Queue(`INSERT INTO idempotency_keys (app_id, key_hash, fingerprint, user_id, answer) VALUES ($1, $2, $3, $4, $5)`,
-		user.AppUUID, key, i.fingerprint(pepper), user.UUID, user)
+	o.batch.Queue(`INSERT INTO idempotency_keys (app_id, key_hash, fingerprint, password_hash, user_id, answer) VALUES ($1, $2, $3, $4, $5, $6)`,
+		user.AppUUID, key, i.fingerprint(pepper), s.PasswordHash, user.UUID, user)
 }
 
 // Replay returns the answer that the key got in the last 24 hours, or ErrNotFound.
-func (u Users) Replay(ctx context.Context, app uuid.UUID, i Idempotency) (User, error) {
-	type stored struct {
-		Fingerprint []byte
-		Answer      User
+// The caller is to check the request's password against the hash.
+func (u Users) Replay(ctx context.Context, app uuid.UUID, i Idempotency) (answer User, passwordHash string, err error) {
+	var fingerprint []byte
+	err = u.db.pool.QueryRow(ctx, `
+		SELECT fingerprint, password_hash, answer FROM idempotency_keys WHERE app_id = $1 AND key_hash = $2 AND expires_at > now()`,
+		app, secret.Digest(i.Key)).Scan(&fingerprint, &passwordHash, &answer)
+	if err == nil && !bytes.Equal(fingerprint, i.fingerprint(u.db.pepper)) {
+		return User{}, "", ErrIdempotencyMismatch
 	}
-	first, err := one[stored](ctx, u.db.pool, `
-		SELECT fingerprint, answer FROM idempotency_keys WHERE app_id = $1 AND key_hash = $2 AND expires_at > now()`,
-		app, secret.Digest(i.Key))
-	if err == nil && !bytes.Equal(first.Fingerprint, i.fingerprint(u.db.pepper)) {
-		return User{}, problem.New("idempotency_mismatch", "This key was used for another request.").On("Idempotency-Key")
-	}
-	return first.Answer, err
+	return answer, passwordHash, noRows(err)
 }

@@ -119,6 +119,10 @@ func TestParseID(t *testing.T) {
 	})
 }
 
+func TestParseZone(t *testing.T) {
+	check(t, ParseZone, map[string]string{"Etc/GMT+1": "Etc/GMT+1", " UTC": "UTC", "Local": "", "localtime": "", "./UTC": "", "Europe//Berlin": "", "Europe/Atlantis": ""})
+}
+
 func TestText(t *testing.T) {
 	check(t, Line(5), map[string]string{"\u00a0李明🦀ab\u200b": "李明🦀ab", "abcdef": "", "a\nb": "", "a\x1bb": "", "a\u0085b": "", "a\xffb": ""})
 	check(t, Text(5), map[string]string{"a\nb": "a\nb", "a\x00b": ""})

@@ -1,6 +1,7 @@
 package account
 
 import (
+	"regexp"
 	"strings"
 	"time"
 	_ "time/tzdata" // zone names must not depend on the host
@@ -31,10 +32,13 @@ func ParseBirthdate(s string) (string, error) {
 	return "", problem.New("invalid", "Use a date such as 1990-01-31, or a year.")
 }
 
+// zoneName keeps out the other files that a host has among its zones, such as "localtime".
+var zoneName = regexp.MustCompile(`^[A-Z][\w+-]*(/[A-Z][\w+-]*)*$`)
+
 // ParseZone accepts an IANA time zone name.
 func ParseZone(s string) (string, error) {
 	s = Trim(s)
-	if _, err := time.LoadLocation(s); err != nil || s == "Local" {
+	if _, err := time.LoadLocation(s); err != nil || s == "Local" || !zoneName.MatchString(s) {
 		return "", problem.New("invalid", "Use a time zone name such as Europe/Berlin.")
 	}
 	return s, nil

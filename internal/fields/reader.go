@@ -5,6 +5,7 @@ package fields
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"net/url"
 	"slices"
 	"strconv"
@@ -60,9 +61,13 @@ func (r *Reader) Has(name string) bool {
 	return found || r.values.Has(name)
 }
 
-// Canonical returns the JSON object with sorted fields and no spacing.
-func (r *Reader) Canonical() []byte {
-	canonical, _ := json.Marshal(r.object) // it was parsed from valid JSON
+// Canonical returns the JSON object with sorted fields and no spacing, less the named fields.
+func (r *Reader) Canonical(without ...string) []byte {
+	object := maps.Clone(r.object)
+	for _, name := range without {
+		delete(object, name)
+	}
+	canonical, _ := json.Marshal(object) // it was parsed from valid JSON
 	return canonical
 }
 

@@ -3,9 +3,13 @@ package password
 import (
 	"hash/maphash"
 	"slices"
+	"strings"
 
 	"github.com/trustelem/zxcvbn/frequency"
 )
+
+// runs holds the sequences, which the library matches by rule and leaves out of its lists.
+const runs = "01234567890\n09876543210\nabcdefghijklmnopqrstuvwxyz\nzyxwvutsrqponmlkjihgfedcba\nqwertyuiop\npoiuytrewq\nasdfghjkl\nlkjhgfdsa"
 
 var (
 	commonSeed = maphash.MakeSeed()
@@ -15,10 +19,12 @@ var (
 // condenseLists keeps sorted hashes and frees the library's 90,000 strings. The
 // collector would walk them again and again, since each Argon2 run sets it off.
 func condenseLists() (hashes []uint64) {
-	// The library files each entry under one list only, so "jennifer" is among the names.
-	for _, list := range []string{"passwords", "female_names", "male_names"} {
-		for _, word := range frequency.FrequencyLists[list] {
-			hashes = append(hashes, maphash.String(commonSeed, word))
+	// The library files each entry under one list only, so "chocolate" is not among its passwords.
+	for _, list := range frequency.FrequencyLists {
+		for _, word := range list {
+			if len(word) >= 6 { // no app allows shorter ones
+				hashes = append(hashes, maphash.String(commonSeed, word))
+			}
 		}
 	}
 	clear(frequency.FrequencyLists)
@@ -28,5 +34,5 @@ func condenseLists() (hashes []uint64) {
 
 func isCommon(folded string) bool {
 	_, found := slices.BinarySearch(common, maphash.String(commonSeed, folded))
-	return found
+	return found || strings.Contains(runs, folded)
 }

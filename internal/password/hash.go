@@ -73,9 +73,6 @@ func NewHasher(params Params, concurrency int) *Hasher {
 	return &Hasher{params: params, slots: make(chan struct{}, concurrency)}
 }
 
-// Concurrency is the number of hashes that may run at once.
-func (h *Hasher) Concurrency() int { return cap(h.slots) }
-
 // Hash returns the password's hash in PHC format.
 func (h *Hasher) Hash(ctx context.Context, password string) (string, error) {
 	salt := make([]byte, saltLength)

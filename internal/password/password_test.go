@@ -19,7 +19,8 @@ func TestPolicy(t *testing.T) {
 	for password, want := range map[string]string{
 		"tide and time": "", "ünïcödé8": "", "73019458": "", strings.Repeat("ab", 128): "",
 		"u\u0308ni\u0308co\u0308de\u0301": "too_short", strings.Repeat("ab", 128) + "c": "too_long",
-		"12345678": "too_common", "QWERTYUIOP": "too_common", "ｐａｓｓｗｏｒｄ": "too_common", " password ": "too_common", "        ": "too_common",
+		"12345678": "too_common", "87654321": "too_common", "abcdefgh": "too_common", "chocolate": "too_common",
+		"QWERTYUIOP": "too_common", "ｐａｓｓｗｏｒｄ": "too_common", " password ": "too_common", "        ": "too_common",
 		"IDA@BÜCHER.EXAMPLE": "same_as_email",
 	} {
 		got := ""

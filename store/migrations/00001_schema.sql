@@ -54,12 +54,13 @@ CREATE INDEX users_app ON users (app_id, id);
 CREATE INDEX users_referrer ON users (app_id, lower(referrer), id) WHERE referrer IS NOT NULL;
 
 CREATE TABLE idempotency_keys (
-    app_id      uuid NOT NULL,
-    key_hash    bytea NOT NULL,
-    fingerprint bytea NOT NULL,
-    user_id     uuid NOT NULL REFERENCES users ON DELETE CASCADE,
-    answer      jsonb NOT NULL,
-    expires_at  timestamptz NOT NULL DEFAULT now() + interval '24 hours',
+    app_id        uuid NOT NULL,
+    key_hash      bytea NOT NULL,
+    fingerprint   bytea NOT NULL,
+    password_hash text NOT NULL,
+    user_id       uuid NOT NULL REFERENCES users ON DELETE CASCADE,
+    answer        jsonb NOT NULL,
+    expires_at    timestamptz NOT NULL DEFAULT now() + interval '24 hours',
     PRIMARY KEY (app_id, key_hash)
 );
 CREATE INDEX idempotency_keys_user ON idempotency_keys (user_id);
