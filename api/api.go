@@ -11,6 +11,7 @@ import (
 
 	"github.com/gangway/gangway/internal/config"
 	"github.com/gangway/gangway/internal/i18n"
+	"github.com/gangway/gangway/internal/metrics"
 	"github.com/gangway/gangway/internal/password"
 	"github.com/gangway/gangway/internal/ratelimit"
 	"github.com/gangway/gangway/store"
@@ -58,6 +59,8 @@ func New(options Options) (http.Handler, error) {
 		s.log.Warn("WEAK PASSWORD HASHES: GANGWAY_ARGON2 is below the recommended cost; do not use this in production",
 			"set", settings.Argon2.String(), "recommended", password.Recommended.String())
 	}
+
+	metrics.Requests.WithLabelValues("POST /api/v1/users", "201") // so that an idle API differs from none
 
 	engine := gin.New()
 	engine.HandleMethodNotAllowed, engine.RedirectTrailingSlash = true, false

@@ -88,6 +88,7 @@ func TestOpeningPagesChangesNothingAndLeaksNothing(t *testing.T) {
 			assert.NotContains(t, page.Body, "<script")
 		}
 	}
+	testkit.Try(t, testkit.Request{Method: "GET", URL: confirm + "/"}).Is(200).Has("Confirm my address")
 	assert.Equal(t, before, snapshot(app.Rig))
 }
 

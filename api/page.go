@@ -160,3 +160,14 @@ func (p *page) newPasswordFields(label string) []formField {
 	first.Hint = p.say("form.passwordHint")
 	return []formField{first, p.field("passwordConfirmation", "password", "new-password", "passwordAgain")}
 }
+
+var linkWithSlash = regexp.MustCompile(`^/(?:confirm|invitation|reset)/(\w+)/$`)
+
+// dropSlashAfterLink redirects by a relative path, which also holds behind a proxy that adds a prefix.
+func dropSlashAfterLink(c *call) error {
+	if match := linkWithSlash.FindStringSubmatch(c.Request.URL.Path); match != nil {
+		c.Header("Location", "../"+match[1])
+		c.AbortWithStatus(http.StatusTemporaryRedirect)
+	}
+	return nil
+}

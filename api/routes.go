@@ -15,7 +15,7 @@ import (
 var openAPI []byte
 
 func (s *server) addRoutes(engine *gin.Engine) {
-	engine.NoRoute(s.json(refuse(errNoRoute)))
+	engine.NoRoute(s.json(dropSlashAfterLink, refuse(errNoRoute)))
 	engine.NoMethod(s.json(answerPreflight, refuse(errMethod)))
 	engine.GET("/healthz", gin.WrapF(health.Live))
 	engine.GET("/readyz", gin.WrapF(health.Ready(health.Check{Name: "postgres", Run: s.ping})))

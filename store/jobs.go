@@ -31,6 +31,7 @@ type Job struct {
 	Fence      int           // only the latest claim may record an outcome
 	Age        time.Duration // since the job was created
 	TriedFor   time.Duration // since its first try after creation or revival
+	Claimed    time.Time     `db:"-"` // by this process's clock; the lease began no earlier
 }
 
 // JobData is what a job needs beyond ids.
@@ -41,16 +42,19 @@ type JobData struct {
 }
 
 // Claim takes the task's job for the length of the lease, or returns ErrNotFound
-// if the task has nothing to do. It revives a failed job: such a task only
-// arrives when someone presses Run.
+// if the task has nothing to do. It revives a failed job, because that is how
+// Run in the web UI arrives; a task from an old snapshot thus costs one more try.
 func (j Jobs) Claim(ctx context.Context, task tasks.Payload, lease time.Duration) (Job, error) {
-	return commitOne[Job](ctx, j.db, `
+	before := time.Now()
+	job, err := commitOne[Job](ctx, j.db, `
 		UPDATE jobs SET state = 'running', fence = fence + 1, attempts = attempts + 1, due_at = now() + $3::interval,
 			started_at = coalesce(started_at, now()), finished_at = NULL
 		WHERE id = $1 AND generation = $2 AND state <> ALL ('{running,done,cancelled}')
 		RETURNING id, app_id, (SELECT updated_at FROM apps WHERE id = app_id), user_id, subject_id, kind, coalesce(data, '{}'), request_id, attempts, fence,
 			now() - created_at, now() - started_at`,
 		task.Job, task.Generation, lease)
+	job.Claimed = before
+	return job, err
 }
 
 // ours is the condition on every write by a job's worker. Like the claim, it

@@ -59,7 +59,11 @@ func (b *Broker) Archive(ctx context.Context, t Task) error {
 	if err := b.Enqueue(ctx, t); err != nil {
 		return err
 	}
-	return b.inspector.ArchiveTask(t.Queue, t.id())
+	err := b.inspector.ArchiveTask(t.Queue, t.id())
+	if err != nil {
+		b.Discard(t)
+	}
+	return err
 }
 
 // Discard tidies the web UI. It may fail: a task whose job does not want it does nothing.

@@ -20,9 +20,8 @@ type factFinder func(context.Context, store.Job, *store.App) (letter.Facts, erro
 
 func (w *Worker) mailing(find factFinder) handler {
 	return handler{run: func(ctx context.Context, job store.Job) error {
-		started := time.Now()
 		// The turn comes first, so that what the mail says is read just before it leaves.
-		if err := w.awaitTurn(ctx); err != nil {
+		if err := w.awaitTurn(ctx, job); err != nil {
 			return notNowError{err, time.Second}
 		}
 		message, err := w.compose(ctx, job, find)
@@ -32,7 +31,7 @@ func (w *Worker) mailing(find factFinder) handler {
 		// A process that was frozen wakes up here before it learns that its lease has run out.
 		var claimErr error
 		message.StillWanted = func() bool {
-			if time.Since(started) > w.options.Settings.Lease/2 {
+			if time.Since(job.Claimed) > w.options.Settings.Lease/2 {
 				claimErr = w.renew(ctx, job)
 			}
 			return claimErr == nil
@@ -47,19 +46,19 @@ func (w *Worker) mailing(find factFinder) handler {
 			}
 		}
 		if err == nil && job.Kind == tasks.ConfirmationMail {
-			metrics.SignUpToMail.Observe((job.Age + time.Since(started)).Seconds())
+			metrics.SignUpToMail.Observe((job.Age + time.Since(job.Claimed)).Seconds())
 		}
 		return err
 	}}
 }
 
-func (w *Worker) awaitTurn(ctx context.Context) error {
+func (w *Worker) awaitTurn(ctx context.Context, job store.Job) error {
 	if w.options.Mail.Gap == 0 {
 		return nil
 	}
 	ctx, cancel := untilStopping(ctx)
 	defer cancel()
-	return ratelimit.AwaitTurn(ctx, w.redis, "mail", w.options.Mail.Gap)
+	return ratelimit.Pace{Name: "mail", Gap: w.options.Mail.Gap, Yielding: job.Kind.Queue() == tasks.QueueBulkMail}.AwaitTurn(ctx, w.redis)
 }
 
 func (w *Worker) compose(ctx context.Context, job store.Job, find factFinder) (mailer.Message, error) {

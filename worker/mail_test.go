@@ -127,6 +127,21 @@ func TestTheSendRateHoldsAcrossWorkers(t *testing.T) {
 	}
 }
 
+func TestUnderASendRateBulkMailLetsAConfirmationPass(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t, testkit.Env{"GANGWAY_SMTP_RATE": "1/s"})
+	app.RunWorker()
+	tenant := app.NewTenant("Crew")
+	for i := range 60 {
+		app.Keyed("POST", "/tenants/"+tenant+"/invitations", J{"email": fmt.Sprintf("user%d@example.com", i)}).Is(201)
+	}
+	before := app.Mail.Total()
+
+	app.SignUp(mira).Is(201)
+	app.Mail.Await(mira, 1)
+	assert.Less(t, app.Mail.Total()-before, 12)
+}
+
 func TestAHangingMailServerStallsNoMembership(t *testing.T) {
 	t.Parallel()
 	app := testkit.Start(t, testkit.Env{"GANGWAY_SMTP_TIMEOUT": "10m"})

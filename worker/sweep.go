@@ -77,7 +77,7 @@ func (s *sweeper) reclaimLeases(ctx context.Context) (int, error) {
 			send = s.broker.Archive
 		}
 		if err := send(ctx, job.Task); err != nil {
-			return len(abandoned), err // a later pass finds the rest missing
+			return len(abandoned), err // a later pass finds the pending ones missing
 		}
 	}
 	return len(abandoned), nil

@@ -130,3 +130,18 @@ func TestAHangingReceiverDelaysNobodyElse(t *testing.T) {
 		return len(app.SQL("SELECT 1 FROM job_errors WHERE error LIKE '%Timeout%'")) > 0
 	}), "a delivery has no deadline")
 }
+
+func TestAnOldBacklogOfAHealthyReceiverIsNotPutOff(t *testing.T) {
+	t.Parallel()
+	rig := testkit.New(t, testkit.Options{})
+	rig.RunAPI()
+	app := rig.NewApp()
+	_, deliveries := receive(app, func(http.ResponseWriter, *http.Request) { time.Sleep(30 * time.Millisecond) })
+	for i := range 60 {
+		app.SignUp(fmt.Sprintf("user%d@example.com", i)).Is(201)
+	}
+	app.SQL("UPDATE jobs SET created_at = now() - interval '1 day'")
+
+	rig.RunWorker("webhooks")
+	testkit.Await(t, "all deliveries", func() bool { return len(deliveries) == 60 })
+}

@@ -37,7 +37,7 @@ func showKeys(cmd *cobra.Command, app store.App, keys store.APIKeys) error {
 func appCreateCommand() *cobra.Command {
 	var id string
 	cmd := &cobra.Command{
-		Use: "create --name NAME", Short: "Create an app and print its API keys", Args: cobra.NoArgs,
+		Use: "create --name NAME", Short: "Create an app and print its API keys", Args: onlyFlags("--name"),
 		Example: "  gangway app create --name Acme --origin https://app.example.com --redirect-url https://app.example.com/callback",
 	}
 	flags := addSettingFlags(cmd)

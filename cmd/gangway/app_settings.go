@@ -17,12 +17,13 @@ import (
 
 // settingFlags are an app's settings on the command line. The API's rules judge them.
 type settingFlags struct {
-	name, origins, redirectURLs, others []string
+	name                          string
+	origins, redirectURLs, others []string
 }
 
 func addSettingFlags(cmd *cobra.Command) *settingFlags {
 	var f settingFlags
-	cmd.Flags().StringArrayVar(&f.name, "name", nil, "the name in mails and on pages")
+	cmd.Flags().StringVar(&f.name, "name", "", "the name in mails and on pages")
 	cmd.Flags().StringArrayVar(&f.origins, "origin", nil, "a web origin of the app; repeat it to give the whole list")
 	cmd.Flags().StringArrayVar(&f.redirectURLs, "redirect-url", nil, "where a sign-in may lead; repeat it to give the whole list")
 	cmd.Flags().StringArrayVar(&f.others, "set", nil, "any `setting=value` that \"app show\" lists; an empty value restores the default")
@@ -30,15 +31,22 @@ func addSettingFlags(cmd *cobra.Command) *settingFlags {
 }
 
 func (f *settingFlags) apply(app *store.App) error {
-	values := url.Values{"name": f.name, "origins": f.origins, "redirectUrls": f.redirectURLs}
+	values := url.Values{"origins": f.origins, "redirectUrls": f.redirectURLs}
 	maps.DeleteFunc(values, func(_ string, given []string) bool { return given == nil })
+	if f.name != "" {
+		values.Set("name", f.name)
+	}
 	known := settingsByName(app.Settings)
 	for _, pair := range f.others {
 		name, value, found := strings.Cut(pair, "=")
 		if !found || known[name] == nil {
 			return usageError{fmt.Errorf("--set %q: use setting=value with one of %s", pair, strings.Join(slices.Sorted(maps.Keys(known)), ", "))}
 		}
-		values.Add(name, value)
+		list := []string{value}
+		if known[name][0] == '[' && strings.HasPrefix(value, "[") && json.Unmarshal([]byte(value), &list) != nil {
+			return usageError{fmt.Errorf(`--set %s: write a list as ["a","b"]`, name)}
+		}
+		values[name] = append(values[name], list...)
 	}
 	if err := app.Apply(app.UUID, fields.FromValues(values)); err != nil {
 		return usageError{err}

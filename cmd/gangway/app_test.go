@@ -31,8 +31,8 @@ func TestAppCommands(t *testing.T) {
 	app.SignUp(mira).Is(201)
 	rig.Gangway("app", "update", id, "--set", "referralReward=10", "--origin", "", "--disable")
 	app.SignUp(noor).Is(403)
-	rig.Gangway("app", "update", "--uuid", id, "--enable")
-	assert.Equal(t, `["Acme, Inc.",10,[]]`, app.Get("").Item("[name,referralReward,origins]"))
+	rig.Gangway("app", "update", "--uuid", id, "--enable", "--set", `redirectUrls=["app://a","app://b"]`)
+	assert.Equal(t, `["Acme, Inc.",10,[],2]`, app.Get("").Item("[name,referralReward,origins,redirectUrls.#]"))
 
 	signingKey := app.Get("/keys").Item("uuid")
 	rig.Gangway("app", "rotate-signing-key", id)

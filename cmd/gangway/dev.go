@@ -60,6 +60,13 @@ func (d *dev) run(ctx context.Context) (err error) {
 		return err
 	}
 	defer d.redis.Stop()
+	port, err := devstack.PortOf(d.dir)
+	if err != nil {
+		return err
+	}
+	if d.smtp, err = new(net.ListenConfig).Listen(ctx, "tcp", devstack.Loopback(port)); err != nil {
+		return err
+	}
 	mails, err := inbox.Open(filepath.Join(d.dir, "mail"), d.smtp)
 	if err != nil {
 		return err
@@ -80,11 +87,10 @@ func (d *dev) listen(ctx context.Context) error {
 	if err := env.Err(); err != nil {
 		return err
 	}
-	var errs [4]error
+	var errs [3]error
 	d.api, errs[0] = serve.Listen(ctx, api)
 	d.monitor, errs[1] = serve.Listen(ctx, monitor)
 	d.inbox, errs[2] = serve.Listen(ctx, inbox)
-	d.smtp, errs[3] = new(net.ListenConfig).Listen(ctx, "tcp", devstack.Loopback(0))
 	return errors.Join(errs[:]...)
 }
 

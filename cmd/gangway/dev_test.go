@@ -84,10 +84,12 @@ func TestTheWholeJourneyFromOneCommand(t *testing.T) {
 	inbox := c.url("GANGWAY_DEV_INBOX_LISTEN")
 	testkit.Await(t, "the mail", func() bool { return get(t, inbox+"/messages").Get("#").Int() > 0 })
 
+	settings := c.shell("cat .gangway/env")
 	process.Signal(os.Kill)
 	<-process.Done()
 	process, _, again := c.dev()
 	assert.Equal(t, requests, again, "the demo keys survive")
+	assert.Equal(t, settings, c.shell("cat .gangway/env"), "a second shell keeps working")
 	assert.Contains(t, c.shell(requests[0]), `"reason":"taken"`)
 
 	browser := testkit.NewBrowser(t)

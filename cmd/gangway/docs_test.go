@@ -33,7 +33,7 @@ func named(t *testing.T, pattern string) []string {
 
 func TestDeploymentFilesAndDocsNameOnlyRealSettings(t *testing.T) {
 	for _, name := range named(t, `GANGWAY_[A-Z0-9_]+\b`) {
-		assert.True(t, slices.ContainsFunc(config.Settings, func(s config.Setting) bool { return name == s.Name || s.Secret && name == s.Name+"_FILE" }), name)
+		assert.True(t, config.Known(name), name)
 	}
 }
 

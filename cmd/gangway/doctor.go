@@ -20,7 +20,7 @@ func doctorCommand() *cobra.Command {
 	})
 	sendTo := cmd.Flags().String("send-to", "", "also send a test mail to this `address`")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		options := doctor.Options{Lookup: os.Getenv}
+		options := doctor.Options{Environment: os.Environ()}
 		if *sendTo != "" {
 			email, err := account.ParseEmail(*sendTo)
 			if err != nil {

@@ -30,6 +30,7 @@ func TestDoctorNamesTheRemedyOfEachFailure(t *testing.T) {
 	assert.Contains(t, rig.Gangway("doctor", "--send-to", mira), "STARTTLS, login accepted")
 	assert.Equal(t, "Test mail from Gangway", rig.Mail.Await(mira, 1).Subject)
 
+	fails(t, 0, rig.Env.With(Env{"GANGWAY_TEMPLATE_DIR": "x"}), "doctor", "GANGWAY_TEMPLATE_DIR is not a setting")
 	nowhere := testkit.FreeAddress()
 	finds(Env{"GANGWAY_PUBLIC_URL": ""}, "settings", "configuration.md")
 	finds(Env{"GANGWAY_DATABASE_URL": "postgres://" + nowhere}, "postgres", "GANGWAY_DATABASE_URL")

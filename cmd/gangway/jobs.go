@@ -20,7 +20,7 @@ func jobsCommand() *cobra.Command {
 
 func jobsListCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "list", Short: "List jobs, newest first", Args: cobra.NoArgs,
+		Use: "list", Short: "List jobs, newest first", Args: onlyFlags("--email"),
 		Example: "  gangway jobs list --email mira@example.com\n  gangway jobs list --state failed --since 2h",
 	}
 	readFilter := addJobFilter(cmd)
@@ -55,13 +55,22 @@ func jobsListCommand() *cobra.Command {
 	return cmd
 }
 
+type shownJob struct {
+	store.JobHistory
+	To *string `json:"to"`
+}
+
 func jobsShowCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "show JOB", Short: "Show a job, and the error of each attempt", Args: cobra.ExactArgs(1)}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return withJob(cmd, config.FromProcess(), args[0], func(_ *store.Store, job store.JobHistory) error {
+		return withJob(cmd, config.FromProcess(), args[0], func(db *store.Store, job store.JobHistory) error {
+			to, err := db.Jobs.Destination(cmd.Context(), job.UUID)
+			if err != nil {
+				return err
+			}
 			rows := []row{
 				{"job", job.UUID.String()}, {"kind", string(job.Kind)}, {"state", string(job.State)}, {"app", job.AppUUID.String()},
-				{"user", orDash(job.UserUUID)}, {"request", orDash(job.RequestID)}, {"created", clock(&job.CreatedAt)},
+				{"user", orDash(job.UserUUID)}, {"to", orDash(to)}, {"request", orDash(job.RequestID)}, {"created", clock(&job.CreatedAt)},
 				{"next try", clock(job.NextAttemptAt)}, {"finished", clock(job.FinishedAt)},
 				{"attempts", strconv.Itoa(job.Attempts)}, {"last error", orDash(job.LastError)},
 			}
@@ -74,7 +83,7 @@ func jobsShowCommand() *cobra.Command {
 			if job.State == store.JobDone || job.State == store.JobRunning {
 				rows = append(rows, row{strconv.Itoa(job.Attempts), clock(job.FinishedAt), string(job.State)})
 			}
-			return show(cmd, job, rows...)
+			return show(cmd, shownJob{job, to}, rows...)
 		})
 	}
 	return cmd

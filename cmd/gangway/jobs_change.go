@@ -47,7 +47,7 @@ type retried struct {
 
 func jobsRetryCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "retry (JOB | --failed)", Short: "Run a failed or waiting job now, or all failed ones", Args: cobra.MaximumNArgs(1),
+		Use: "retry (JOB | --failed)", Short: "Queue a failed or waiting job again, or all failed ones", Args: cobra.MaximumNArgs(1),
 		Example: "  gangway jobs retry --failed --kind mail:confirmation --since 2h",
 	}
 	readFilter := addJobFilter(cmd)
@@ -74,7 +74,7 @@ func jobsRetryCommand() *cobra.Command {
 				return fmt.Errorf("the job is %s; only a failed or pending one can be retried", job.State)
 			}
 			redis.enqueue(ctx, revived)
-			return show(cmd, retried{1}, row{"The job will run now."})
+			return show(cmd, retried{1}, row{"The job is queued again."})
 		})
 	}
 	return cmd
@@ -120,6 +120,9 @@ func jobsCancelCommand() *cobra.Command {
 				}
 				if redis.broker != nil {
 					redis.broker.Discard(task)
+				}
+				if job.State == store.JobRunning {
+					fmt.Fprintln(os.Stderr, "It was running, so its mail or webhook may still go out.")
 				}
 				return show(cmd, cancelled{1}, row{"The job is cancelled."})
 			})

@@ -2,7 +2,6 @@ package main
 
 import (
 	"net/url"
-	"strconv"
 	"strings"
 	"time"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/config"
 	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/store"
@@ -57,11 +57,8 @@ func addJobFilter(cmd *cobra.Command) func() (store.JobFilter, error) {
 
 // parseMoment reads a time without a zone as UTC, which is what the tables show.
 func parseMoment(s string) (time.Time, error) {
-	if ago, err := time.ParseDuration(s); err == nil {
+	if ago, err := config.ParseDuration(s); err == nil {
 		return time.Now().Add(-ago.Abs()), nil
-	}
-	if days, err := strconv.ParseUint(strings.TrimSuffix(s, "d"), 10, 16); err == nil && strings.HasSuffix(s, "d") {
-		return time.Now().AddDate(0, 0, -int(days)), nil
 	}
 	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly} {
 		if moment, err := time.Parse(layout, strings.Replace(s, " ", "T", 1)); err == nil {

@@ -30,7 +30,7 @@ func TestFindingAndMendingMailThatDidNotArrive(t *testing.T) {
 	assert.Len(t, list("--app", app.ID, "--state", "failed", "--since", "1h"), 3)
 	assert.Equal(t, "[]\n", app.Gangway("jobs", "list", "--json", "--until", "2d"))
 	job := list("--user", user)[0].String()
-	assert.Regexp(t, `ATTEMPT.*\n1 .*550 5.1.1 No such \[31mmailbox`, app.Gangway("jobs", "show", job))
+	assert.Regexp(t, `to +mira@example.com(?s:.*)ATTEMPT.*\n1 .*550 5.1.1 No such \[31mmailbox`, app.Gangway("jobs", "show", job))
 	assert.NotContains(t, app.Gangway("jobs", "list"), "\x1b")
 
 	app.Gangway("jobs", "retry", job)

@@ -50,7 +50,27 @@ func run(ctx context.Context) int {
 
 // group is a command that only holds others. Without a Run, cobra would answer a misspelt one with success.
 func group(name, short string, commands ...*cobra.Command) *cobra.Command {
-	cmd := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() }}
+	cmd := &cobra.Command{Use: name, Short: short, SuggestionsMinimumDistance: 2}
+	cmd.Args = cobra.ArbitraryArgs
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return cmd.Help()
+		}
+		if similar := cmd.SuggestionsFor(args[0]); len(similar) > 0 {
+			return usageError{fmt.Errorf("there is no command %q; did you mean %q?", args[0], similar[0])}
+		}
+		return usageError{fmt.Errorf("there is no command %q", args[0])}
+	}
 	cmd.AddCommand(commands...)
 	return cmd
+}
+
+// onlyFlags refuses arguments, and names the flag that was probably meant.
+func onlyFlags(likely string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) > 0 {
+			return fmt.Errorf("this command takes only flags, as in %s %q", likely, args[0])
+		}
+		return nil
+	}
 }

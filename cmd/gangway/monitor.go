@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gangway/gangway/internal/config"
+	"github.com/gangway/gangway/internal/health"
 	"github.com/gangway/gangway/internal/monitor"
 	"github.com/gangway/gangway/internal/serve"
 )
@@ -28,6 +29,9 @@ func monitorCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			client := s.redis.Client()
+			defer client.Close()
+			s.checks = []health.Check{{Name: "redis", Run: func(ctx context.Context) error { return client.Ping(ctx).Err() }}}
 			s.log.Info("monitor started", "address", listener.Addr().String(), "read_only", options.ReadOnly)
 			return s.run(ctx, s.monitor(listener, options))
 		},

@@ -19,7 +19,7 @@ func secretCommand() *cobra.Command {
 			return withStore(cmd.Context(), env, env.Keyring(), func(db *store.Store) error {
 				count, err := db.Reseal(cmd.Context())
 				if err == nil {
-					fmt.Printf("Secrets resealed: %d. GANGWAY_SECRET_PREVIOUS is no longer needed.\n", count)
+					fmt.Printf("Secrets resealed: %d. Remove GANGWAY_SECRET_PREVIOUS, but keep its value for the backups made so far.\n", count)
 				}
 				return err
 			})

@@ -14,6 +14,12 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: Passwords wait more than a second for their hash.
+      - alert: GangwayNoAPI
+        expr: absent(gangway_http_requests_total)
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: No API reports metrics.
       - alert: GangwayNoWorker
         expr: absent(gangway_jobs_total)
         for: 5m

@@ -97,3 +97,13 @@ tests:
         exp_alerts:
           - exp_labels: { severity: warning }
             exp_annotations: { summary: Workers keep dying or stalling in the middle of jobs. }
+  - interval: 1m
+    input_series:
+      - { series: 'gangway_http_requests_total', values: 0x30 stale }
+    alert_rule_test:
+      - { alertname: GangwayNoAPI, eval_time: 29m }
+      - alertname: GangwayNoAPI
+        eval_time: 59m
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations: { summary: No API reports metrics. }

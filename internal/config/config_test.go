@@ -63,7 +63,7 @@ func TestTheDocumentationListsExactlyTheSettingsThatAreRead(t *testing.T) {
 func TestAllBadSettingsAreReportedAtOnceWithoutTheirSecrets(t *testing.T) {
 	bad := map[string]string{
 		"GANGWAY_DATABASE_URL": "postgres://u:hunter2%zz@db", "GANGWAY_REDIS_URL": "redis://:hunter2/x@redis:6379", "GANGWAY_SECRET": "hunter2",
-		"GANGWAY_SMTP_URL": "smtp://u:hunter2@mail?tls=maybe", "GANGWAY_MAIL_FROM": "Acme", "GANGWAY_PUBLIC_URL": "id.example.com",
+		"GANGWAY_SMTP_URL": "smtp://u:hunter2@mail?tls=maybe", "GANGWAY_MAIL_FROM": "Acme", "GANGWAY_PUBLIC_URL": "https://id.example.com/api/v1/",
 		"GANGWAY_LISTEN": "5000", "GANGWAY_ARGON2": "m=1,t=1,p=1", "GANGWAY_TRUSTED_PROXIES": "10.0.0.0/8,lan", "GANGWAY_RATE_LIMITS": "half",
 		"GANGWAY_SMTP_RATE": "14", "GANGWAY_JOB_LEASE": "15", "GANGWAY_DKIM_KEY": "hunter2", "GANGWAY_TLS_CERT": "only.pem",
 		"GANGWAY_TEMPLATES_DIR": "/no/such/folder", "GANGWAY_MONITOR_PASSWORD": "",
@@ -95,6 +95,7 @@ func TestValues(t *testing.T) {
 	mail, redis := env.Mail(), env.Redis().Client()
 	defer redis.Close()
 
+	assert.Equal(t, 168*time.Hour, env.Worker().Retention)
 	assert.Equal(t, 100*time.Millisecond, mail.Gap)
 	assert.Equal(t, "https://id.example.com", mail.PublicURL)
 	assert.Equal(t, "id.example.com", mail.Mailer.Hello)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/gangway/gangway/internal/textfile"
@@ -50,7 +51,7 @@ var Settings = []Setting{
 	{Name: "GANGWAY_DKIM_DOMAIN"},
 	{Name: "GANGWAY_WEBHOOK_ALLOW_PRIVATE", Default: "false"},
 	{Name: "GANGWAY_JOB_LEASE", Default: "15s"},
-	{Name: "GANGWAY_JOB_RETENTION", Default: "168h"},
+	{Name: "GANGWAY_JOB_RETENTION", Default: "7d"},
 	{Name: "GANGWAY_SWEEP_INTERVAL", Default: "2s"},
 
 	{Name: "GANGWAY_MONITOR_LISTEN", Default: "127.0.0.1:5001"},
@@ -123,4 +124,9 @@ func read[T any](e *Env, name string, parse func(string) (T, error)) (value T) {
 		e.fail(name, err)
 	}
 	return value
+}
+
+// Known reports whether name is a setting.
+func Known(name string) bool {
+	return slices.ContainsFunc(Settings, func(s Setting) bool { return name == s.Name || s.Secret && name == s.Name+"_FILE" })
 }

@@ -51,11 +51,20 @@ func parseCount(s string) (int, error) {
 	return count, nil
 }
 
+// ParseDuration is time.ParseDuration that also takes whole days, such as 7d.
+func ParseDuration(s string) (time.Duration, error) {
+	number, inDays := strings.CutSuffix(s, "d")
+	if days, err := strconv.ParseUint(number, 10, 16); inDays && err == nil {
+		return time.Duration(days) * 24 * time.Hour, nil
+	}
+	return time.ParseDuration(s)
+}
+
 func atLeast(shortest time.Duration) func(string) (time.Duration, error) {
 	return func(s string) (time.Duration, error) {
-		d, err := time.ParseDuration(s)
+		d, err := ParseDuration(s)
 		if err != nil || d < shortest {
-			return 0, fmt.Errorf("%q is not a duration of %s or more, such as 30s or 12h", s, shortest)
+			return 0, fmt.Errorf("%q is not a duration of %s or more, such as 30s, 12h or 7d", s, shortest)
 		}
 		return d, nil
 	}
@@ -81,8 +90,8 @@ func parseListen(s string) (string, error) {
 }
 
 func parsePublicURL(s string) (*url.URL, error) {
-	if _, err := account.WebURL(s); err != nil || strings.ContainsAny(s, "?#") {
-		return nil, errors.New("use the URL under which people reach the API, such as https://accounts.example.com")
+	if _, err := account.WebURL(s); err != nil || strings.ContainsAny(s, "?#") || strings.HasSuffix(strings.TrimRight(s, "/"), "/api/v1") {
+		return nil, errors.New("use the URL under which people reach Gangway, without /api/v1, such as https://accounts.example.com")
 	}
 	return url.Parse(strings.TrimRight(account.Trim(s), "/"))
 }

@@ -2,7 +2,6 @@ package devstack
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -59,7 +58,10 @@ func StartPostgres(ctx context.Context, o Options) (*Server, error) {
 	if err := os.Remove(pidFile); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
-	port := cmp.Or(o.Port, FreePort())
+	port, err := PortOf(o.Dir)
+	if err != nil {
+		return nil, err
+	}
 	args := []string{"-D", c.path("data"), "-h", "127.0.0.1", "-p", strconv.Itoa(port), "-k", ""}
 	for _, setting := range o.Settings {
 		args = append(args, "-c", setting)

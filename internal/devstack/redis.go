@@ -2,7 +2,6 @@ package devstack
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"io"
 	"net"
@@ -32,7 +31,10 @@ func StartRedis(ctx context.Context, o Options) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	port := cmp.Or(o.Port, FreePort())
+	port, err := PortOf(o.Dir)
+	if err != nil {
+		return nil, err
+	}
 	server := &Server{URL: "redis://:" + password + "@" + Loopback(port), Port: port}
 	version := installedRedis(ctx)
 	if version == "" {

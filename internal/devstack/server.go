@@ -23,8 +23,7 @@ import (
 
 // Options say where and how a server runs.
 type Options struct {
-	Dir  string // for its data and log
-	Port int    // 0 picks a free one
+	Dir string // for its data and log
 	// Settings are added to its own: "name=value" for PostgreSQL, "name value" for Redis.
 	Settings []string
 	Notify   func(string) // hears of slow steps; may be nil
@@ -44,13 +43,30 @@ type Server struct {
 func FreePort() int {
 	for {
 		port := 10000 + rand.N(22000)
-		if listener, err := net.Listen("tcp", Loopback(port)); !errors.Is(err, syscall.EADDRINUSE) { //nolint:noctx // it cannot block
-			if err == nil {
-				_ = listener.Close()
-			}
-			return port // any other error comes up again when the server starts
+		if !taken(port) {
+			return port
 		}
 	}
+}
+
+// taken leaves other errors to come up again when the server starts.
+func taken(port int) bool {
+	listener, err := net.Listen("tcp", Loopback(port)) //nolint:noctx // it cannot block
+	if err == nil {
+		_ = listener.Close()
+	}
+	return errors.Is(err, syscall.EADDRINUSE)
+}
+
+// PortOf returns the port that a folder's server had last time if it is free, so that its URL stays valid.
+func PortOf(dir string) (int, error) {
+	path := filepath.Join(dir, "port")
+	last, _ := os.ReadFile(path) // none before the first start
+	if port, err := strconv.Atoi(string(last)); err == nil && !taken(port) {
+		return port, nil
+	}
+	port := FreePort()
+	return port, os.WriteFile(path, []byte(strconv.Itoa(port)), 0o600)
 }
 
 // Loopback returns the address of a port.

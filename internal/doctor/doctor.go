@@ -35,22 +35,29 @@ type Finding struct {
 
 // Options say what to check.
 type Options struct {
-	Lookup func(string) string // reads a setting
-	SendTo *account.Email      // gets a test mail, if set
+	Environment []string       // as os.Environ has it
+	SendTo      *account.Email // gets a test mail, if set
 }
 
 type examination struct {
 	Options
+	settings map[string]string
 	findings []Finding
 }
 
 // Examine runs every check whose settings are in order.
 func Examine(ctx context.Context, options Options) []Finding {
-	e := &examination{Options: options}
-	e.settings()
+	e := &examination{Options: options, settings: make(map[string]string)}
+	for _, entry := range options.Environment {
+		name, value, _ := strings.Cut(entry, "=")
+		if e.settings[name] = value; strings.HasPrefix(name, "GANGWAY_") && !config.Known(name) {
+			e.note("settings", Warning, name+" is not a setting", "Check its spelling in docs/configuration.md.")
+		}
+	}
+	e.checkSettings()
 	for _, check := range []func(context.Context, *config.Env){e.postgres, e.redis, e.smtp} {
 		ctx, cancel := context.WithTimeout(ctx, patience)
-		check(ctx, config.New(options.Lookup))
+		check(ctx, e.env())
 		cancel()
 	}
 	return e.findings
@@ -72,8 +79,12 @@ func (e *examination) passes(check string, err error, remedy string) bool {
 	return err == nil
 }
 
-func (e *examination) settings() {
-	env := config.New(e.Lookup)
+func (e *examination) env() *config.Env {
+	return config.New(func(name string) string { return e.settings[name] })
+}
+
+func (e *examination) checkSettings() {
+	env := e.env()
 	env.DatabaseURL()
 	env.Redis()
 	env.Keyring()

@@ -24,6 +24,11 @@ type report struct {
 // audit waits for the work to end, and then looks only at the API, the mail server and `gangway jobs`.
 func (f *fleet) audit(within time.Duration) (r report) {
 	testkit.Within(within, f.quiet)
+	for _, p := range f.accepted {
+		if readsLate(p.email) {
+			f.confirm(p.email)
+		}
+	}
 	stats := gjson.Parse(f.Gangway("jobs", "stats", "--json"))
 	r.Stuck = int(stats.Get("pending").Int() + stats.Get("running").Int() + stats.Get("failed").Int())
 

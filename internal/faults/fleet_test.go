@@ -32,7 +32,6 @@ type fleet struct {
 	tenant, referrer, code string
 
 	arrivals chan string
-	awake    sync.RWMutex // while it is locked, nobody reads mail
 	read     atomic.Int64 // mails that the people are through with
 	turn     atomic.Int64
 	people   atomic.Int64
@@ -118,15 +117,28 @@ func (f *fleet) readMail(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case address := <-f.arrivals:
-			f.awake.RLock()
-			for _, mail := range f.Mail.To(address) {
-				if strings.Contains(mail.Link, "/confirm/") {
-					answer, _ := f.insist("PUT", "/user-confirm-hashes/"+mail.Token(), J{"appUuid": f.ID})
-					assert.True(f.t, answer.Status == 200 || ctx.Err() != nil, "the link of %s does not work: %s", address, answer.Body)
-				}
+			if !readsLate(address) {
+				f.confirm(address)
 			}
 			f.read.Add(1)
-			f.awake.RUnlock()
+		}
+	}
+}
+
+// readsLate picks the people who leave their mail until the audit. For the others
+// a job that wrongly ran again would find the address confirmed, and send nothing.
+func readsLate(address string) bool {
+	var n int
+	_, _ = fmt.Sscanf(address, "person%d@", &n) // the referrer stays 0
+	return n%3 == 1
+}
+
+// confirm follows the link in each confirmation mail to an address.
+func (f *fleet) confirm(address string) {
+	for _, mail := range f.Mail.To(address) {
+		if strings.Contains(mail.Link, "/confirm/") {
+			answer, _ := f.insist("PUT", "/user-confirm-hashes/"+mail.Token(), J{"appUuid": f.ID})
+			assert.True(f.t, answer.Status == 200 || f.t.Context().Err() != nil, "the link of %s does not work: %s", address, answer.Body)
 		}
 	}
 }
@@ -196,11 +208,3 @@ func (f *fleet) quiet() bool {
 
 // outage lets a fault last. Its length is the test's subject, so nothing can signal its end.
 func outage(d time.Duration) { time.Sleep(d) }
-
-// untilRepeated keeps the first person from confirming, which would spare them the second mail.
-func (f *fleet) untilRepeated(cause func()) {
-	f.awake.Lock()
-	defer f.awake.Unlock()
-	cause()
-	f.Mail.Await("person1@example.com", 2)
-}

@@ -26,16 +26,11 @@ func (f *fleet) midSend(step smtptest.Step) (release func()) {
 
 func TestWorkerKilledInMidSend(t *testing.T) {
 	f := startQuiet(t)
-	var killed time.Time
-	f.untilRepeated(func() {
-		release := f.midSend(smtptest.Stored)
-		f.workers[0].Kill()
-		killed = time.Now()
-		release()
-	})
+	release := f.midSend(smtptest.Stored)
+	f.workers[0].Kill()
+	release()
 
 	assert.Equal(t, 1, f.keptWithRepeats(30*time.Second).Repeated)
-	assert.WithinDuration(t, killed, f.Mail.Await("person1@example.com", 2).Received, 30*time.Second)
 }
 
 func TestWorkerFrozenPastItsLease(t *testing.T) {

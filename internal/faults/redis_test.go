@@ -95,7 +95,7 @@ func TestRedisRestartsFromAnOldSnapshot(t *testing.T) {
 	f.awaitQueued(11)
 	require.NoError(t, f.Redis.Save(t.Context()).Err())
 	f.addWorkers(2)
-	f.kept()
+	testkit.Await(t, "the work to end", f.quiet)
 	require.NoError(t, f.inspector().PauseQueue(tasks.QueueMail))
 	f.signUp(10)
 	f.awaitQueued(10)

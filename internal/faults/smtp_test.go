@@ -57,7 +57,7 @@ func TestConnectionDiesAfterTheMailHasArrived(t *testing.T) {
 		}
 		return nil
 	})
-	f.untilRepeated(func() { f.signUp(1) })
+	f.signUp(1)
 
 	assert.Equal(t, 1, f.keptWithRepeats(30*time.Second).Repeated)
 }

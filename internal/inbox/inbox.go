@@ -78,12 +78,19 @@ func (i *Inbox) latest(to string) ([]Message, error) {
 	messages := []Message{}
 	for _, file := range slices.Backward(files) {
 		if id, isMail := strings.CutSuffix(file.Name(), extension); isMail && len(messages) < maxShown {
-			if m, err := i.get(id); err == nil && (to == "" || strings.EqualFold(m.To, to)) {
+			if m, err := i.get(id); err == nil && (to == "" || sameAddress(m.To, to)) {
 				messages = append(messages, m)
 			}
 		}
 	}
 	return messages, err
+}
+
+// sameAddress forgives a + that was not encoded in the query.
+func sameAddress(stored, asked string) bool {
+	one, _ := account.ParseEmail(stored)
+	other, err := account.ParseEmail(strings.ReplaceAll(strings.TrimSpace(asked), " ", "+"))
+	return err == nil && one.Key == other.Key
 }
 
 func (i *Inbox) get(name string) (Message, error) {

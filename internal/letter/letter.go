@@ -2,6 +2,7 @@
 package letter
 
 import (
+	"cmp"
 	_ "embed"
 	"errors"
 	"fmt"
@@ -121,8 +122,8 @@ func try(name string, execute func(io.Writer, any) error) error {
 	for _, kind := range Kinds {
 		full := layout{Kind: kind, Link: link, Code: "code", Brand: appconf.Brand{LogoURL: "https://example.com/logo.png"}}
 		var out strings.Builder
-		if err := errors.Join(execute(&out, full), execute(io.Discard, layout{Kind: kind})); err != nil {
-			return err
+		if err := cmp.Or(execute(&out, full), execute(io.Discard, layout{Kind: kind})); err != nil {
+			return fmt.Errorf("%w; docs/mail.md lists the fields", err)
 		}
 		if kind != Changed && !strings.Contains(out.String(), link) {
 			return fmt.Errorf("%s does not show {{.Link}} in the %s mail", name, kind)

@@ -6,11 +6,11 @@ import (
 	"time"
 )
 
-// breaker keeps a backlog from hammering a server that is down or refuses our
-// login. While dials fail it lets one through now and then; the other callers
-// get that dial's error.
+// breaker keeps a backlog from hammering a server that is down or turns us away.
+// While new connections fail it lets one through now and then; the other
+// callers get that one's error.
 type breaker struct {
-	probe sync.Mutex // held for the one dial that tries a failing server
+	probe sync.Mutex // held for the one connection that tries a failing server
 
 	mu       sync.Mutex
 	failure  *Error
@@ -18,7 +18,8 @@ type breaker struct {
 	restEnds time.Time
 }
 
-func (b *breaker) dial(ctx context.Context, o *Options) (*conn, *Error) {
+// guard runs connect, unless the server is being rested.
+func (b *breaker) guard(ctx context.Context, connect func() *Error) *Error {
 	if failure, _ := b.state(); failure != nil {
 		b.probe.Lock()
 		failure, resting := b.state()
@@ -28,14 +29,21 @@ func (b *breaker) dial(ctx context.Context, o *Options) (*conn, *Error) {
 			defer b.probe.Unlock()
 		}
 		if resting {
-			return nil, failure
+			return failure
 		}
 	}
-	c, failure := dial(ctx, o)
+	failure := connect()
 	if ctx.Err() == nil {
 		b.record(failure)
 	}
-	return c, failure
+	return failure
+}
+
+// delivered keeps the rests short: a server that takes mail is only full.
+func (b *breaker) delivered() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.since = time.Now()
 }
 
 func (b *breaker) state() (failure *Error, resting bool) {

@@ -78,6 +78,8 @@ func (c *conn) logIn(s Server) error {
 	_, list := c.client.Extension("AUTH")
 	offered := strings.Fields(strings.ToUpper(list))
 	switch unencrypted := s.Security == Plaintext; {
+	case len(offered) == 0:
+		return errors.New("the server takes no login here: leave the user and password out")
 	case slices.Contains(offered, "PLAIN"):
 		return c.client.Auth(smtp.PlainAuth("", s.User, s.Password, s.Host, unencrypted))
 	case slices.Contains(offered, "LOGIN"):

@@ -65,7 +65,8 @@ const (
 var (
 	badMailbox  = regexp.MustCompile(`^5\.(1\.([1236]|10)|2\.[01]|6\.7)\b`)
 	ourFault    = regexp.MustCompile(`^5\.(1\.[78]|[37]\.\d+|4\.[2-9])\b`)
-	aboutUs     = regexp.MustCompile(`(?i)relay|sender|authenticat|\b(helo|ehlo)\b|starttls|client host|sending (quota|limit)`)
+	aboutUs     = regexp.MustCompile(`(?i)relay|sender|authenticat|\b(auth|helo|ehlo|ip)\b|starttls|client host|daily|hourly|(sending|rate) (quota|limit)|listed|block`)
+	noSuchUser  = regexp.MustCompile(`(?i)no such (user|recipient|mailbox)|(user|recipient|mailbox) (is )?unknown|unknown (user|recipient)`)
 	quotedNames = regexp.MustCompile(`\S+@\S+`)
 )
 
@@ -79,8 +80,8 @@ func classify(step string, cause error) *Error {
 	case step == stepSender:
 	case badMailbox.MatchString(reply.Msg):
 		e.Class = ClassRecipient
-	case step != stepRecipient, ourFault.MatchString(reply.Msg), aboutUs.MatchString(quotedNames.ReplaceAllString(reply.Msg, "")):
-	case reply.Code == 501 || reply.Code >= 550:
+	case step != stepRecipient, aboutUs.MatchString(quotedNames.ReplaceAllString(reply.Msg, "")):
+	case noSuchUser.MatchString(reply.Msg), !ourFault.MatchString(reply.Msg) && (reply.Code == 501 || reply.Code >= 550):
 		e.Class = ClassRecipient
 	}
 	return e

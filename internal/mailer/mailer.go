@@ -6,8 +6,6 @@ import (
 	"context"
 	"crypto/x509"
 	"net/mail"
-	"slices"
-	"sync"
 	"time"
 
 	gomail "github.com/wneessen/go-mail"
@@ -25,13 +23,11 @@ type Options struct {
 	DKIM    *gomail.DKIMSigner // nil: unsigned
 }
 
-// Mailer is safe for concurrent use. It opens as many connections as it has callers.
+// Mailer is safe for concurrent use. It opens a connection for each caller, as far as the server allows.
 type Mailer struct {
 	options Options
 	breaker breaker
-
-	mu   sync.Mutex
-	idle []*conn // the most recently used last
+	pool    pool
 }
 
 // New returns a Mailer that connects on first use.
@@ -43,83 +39,76 @@ func (m *Mailer) Send(ctx context.Context, message Message) error {
 	if err != nil {
 		return err
 	}
-	if c := m.takeIdle(); c != nil {
-		failure, alive := m.sendOn(ctx, c, e)
-		if failure == nil {
-			return nil
-		}
-		// Servers drop idle connections and limit the mails on each. That deserves a
-		// fresh connection, unless this one died when the mail may have arrived.
-		if alive || failure.step == stepMessage && failure.reply() == nil {
-			return failure
-		}
-	}
-	c, failure := m.breaker.dial(ctx, &m.options)
-	if failure == nil {
-		failure, _ = m.sendOn(ctx, c, e)
-	}
-	if failure != nil {
+	if failure := m.deliver(ctx, e); failure != nil {
 		return failure
 	}
+	m.breaker.delivered()
 	return nil
+}
+
+func (m *Mailer) deliver(ctx context.Context, e envelope) (failure *Error) {
+	for patience := time.Now().Add(m.options.Timeout); ; {
+		var alive bool
+		if c := m.pool.take(); c != nil {
+			// Servers drop idle connections and limit the mails on each. That deserves a
+			// fresh connection, unless this one died when the mail may have arrived.
+			if failure, alive = m.sendOn(ctx, c, e); alive || failure.step == stepMessage && failure.reply() == nil {
+				return failure
+			}
+		}
+		turnedAway := m.breaker.guard(ctx, func() *Error {
+			c, refusal := dial(ctx, &m.options)
+			if refusal != nil {
+				return refusal
+			}
+			m.pool.adopt()
+			if failure, alive = m.sendOn(ctx, c, e); !alive && failure.step == stepSender {
+				return failure
+			}
+			return nil
+		})
+		if turnedAway == nil {
+			return failure
+		}
+		// A server that limits connections still takes mail on those that we have.
+		if !m.pool.await(ctx, patience) {
+			return turnedAway
+		}
+	}
 }
 
 func (m *Mailer) sendOn(ctx context.Context, c *conn, e envelope) (failure *Error, alive bool) {
 	failure = c.send(ctx, e)
-	if failure != nil && !c.survives(failure) {
-		c.close()
-		return failure, false
-	}
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	c.lastUsed = time.Now()
-	m.idle = append(m.idle, c)
-	return failure, true
-}
-
-func (m *Mailer) takeIdle() *conn {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	if len(m.idle) == 0 {
-		return nil
-	}
-	c := m.idle[len(m.idle)-1]
-	m.idle = m.idle[:len(m.idle)-1]
-	return c
+	alive = failure == nil || c.survives(failure)
+	m.pool.release(c, alive)
+	return failure, alive
 }
 
 // Check connects, secures the connection and logs in, and sends nothing.
 func (m *Mailer) Check(ctx context.Context) error {
-	c, failure := m.breaker.dial(ctx, &m.options)
+	failure := m.breaker.guard(ctx, func() *Error {
+		c, failure := dial(ctx, &m.options)
+		if failure == nil {
+			c.quit()
+		}
+		return failure
+	})
 	if failure != nil {
 		return failure
 	}
-	c.quit()
 	return nil
 }
 
-// Trouble returns why the last dial failed, or nil if it worked.
+// Trouble returns why there is no connection to be had, or nil.
 func (m *Mailer) Trouble() *Error {
-	failure, _ := m.breaker.state()
-	return failure
+	if failure, _ := m.breaker.state(); m.pool.size() == 0 {
+		return failure
+	}
+	return nil
 }
 
 // CloseIdle ends the connections that have not been used for a while.
-func (m *Mailer) CloseIdle() { m.closeUnusedFor(maxIdle) }
+func (m *Mailer) CloseIdle() { m.pool.closeUnusedFor(maxIdle) }
 
 // Close ends all connections that are not in use.
-func (m *Mailer) Close() { m.closeUnusedFor(0) }
-
-func (m *Mailer) closeUnusedFor(d time.Duration) {
-	var quitting sync.WaitGroup
-	m.mu.Lock()
-	m.idle = slices.DeleteFunc(m.idle, func(c *conn) bool {
-		stale := time.Since(c.lastUsed) >= d
-		if stale {
-			quitting.Go(c.quit)
-		}
-		return stale
-	})
-	m.mu.Unlock()
-	quitting.Wait()
-}
+func (m *Mailer) Close() { m.pool.closeUnusedFor(0) }

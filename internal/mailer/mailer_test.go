@@ -6,6 +6,7 @@ import (
 	"net/mail"
 	"os"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -124,6 +125,35 @@ func TestConnectionsArePooledAndReplacedWhenTheServerDropsThem(t *testing.T) {
 	assert.Equal(t, 8, server.Total())
 }
 
+func TestAServerThatLimitsConnectionsGetsAllMailOnThoseItAllows(t *testing.T) {
+	server := smtptest.Start(t, smtptest.Options{})
+	m := client(t, server)
+	require.Empty(t, send(t, m, mira))
+	server.Refuse(smtptest.Hello, 421, "4.7.0 Too many connections")
+
+	var senders sync.WaitGroup
+	for range 8 {
+		senders.Go(func() {
+			for range 20 {
+				assert.Empty(t, send(t, m, mira))
+			}
+		})
+	}
+	senders.Wait()
+	assert.Less(t, server.Connections.Load(), int64(20))
+	assert.Nil(t, m.Trouble())
+}
+
+func TestAServerThatTurnsUsAwayAfterTheLoginIsNotHammered(t *testing.T) {
+	server := smtptest.Start(t, smtptest.Options{})
+	server.Refuse(smtptest.Sender, 421, "4.3.2 Shutting down")
+	m := client(t, server)
+	for range 100 {
+		require.Equal(t, mailer.ClassTemporary, send(t, m, mira))
+	}
+	assert.Less(t, server.Connections.Load(), int64(10))
+}
+
 func TestOnlyARefusalOfTheRecipientIsFinal(t *testing.T) {
 	server := smtptest.Start(t, smtptest.Options{})
 	m := client(t, server)
@@ -140,6 +170,11 @@ func TestOnlyARefusalOfTheRecipientIsFinal(t *testing.T) {
 		{smtptest.Recipient, 554, "5.7.1 <mira@example.com>: Relay access denied", mailer.ClassSetup},
 		{smtptest.Recipient, 550, "relay not permitted", mailer.ClassSetup},
 		{smtptest.Recipient, 550, "Sender verify failed", mailer.ClassSetup},
+		{smtptest.Recipient, 550, "5.7.1 No such user!", mailer.ClassRecipient},
+		{smtptest.Recipient, 550, "5.1.0 <hello@example.com>: Sender address rejected: User unknown", mailer.ClassSetup},
+		{smtptest.Recipient, 550, "SMTP AUTH is required for message submission on port 587", mailer.ClassSetup},
+		{smtptest.Recipient, 550, "Daily quota exceeded", mailer.ClassSetup},
+		{smtptest.Recipient, 550, "Your IP is listed at a blocklist", mailer.ClassSetup},
 		{smtptest.Recipient, 530, "Must log in first", mailer.ClassSetup},
 		{smtptest.Sender, 550, "5.1.1 Unknown sender", mailer.ClassSetup},
 		{smtptest.Data, 554, "Message rejected: Email address is not verified", mailer.ClassSetup},

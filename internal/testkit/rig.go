@@ -78,7 +78,7 @@ func startService(t testing.TB, start func(context.Context, devstack.Options) (*
 
 // Start starts it again, on the same port and folder.
 func (s *Service) Start() {
-	server, err := s.start(s.t.Context(), devstack.Options{Dir: s.Dir, Port: s.Port, Settings: s.settings})
+	server, err := s.start(s.t.Context(), devstack.Options{Dir: s.Dir, Settings: s.settings})
 	require.NoError(s.t, err)
 	s.Server = server
 }

@@ -11,7 +11,6 @@ import (
 	"net/http"
 	"net/url"
 	"strconv"
-	"sync"
 	"time"
 
 	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
@@ -32,11 +31,8 @@ type Delivery struct {
 
 // Sender is safe for concurrent use.
 type Sender struct {
-	client      *http.Client
-	perReceiver int
-
-	mu       sync.Mutex
-	inFlight map[string]int // by URL
+	client    *http.Client
+	receivers receivers
 }
 
 // NewSender returns a Sender that gives each receiver at most perReceiver
@@ -47,8 +43,7 @@ func NewSender(allowPrivate bool, perReceiver int) *Sender {
 		dialer.Control = nil
 	}
 	return &Sender{
-		perReceiver: perReceiver,
-		inFlight:    make(map[string]int),
+		receivers: receivers{places: perReceiver, byURL: make(map[string]*receiver)},
 		client: &http.Client{
 			Timeout:       deadline,
 			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
@@ -63,8 +58,9 @@ func NewSender(allowPrivate bool, perReceiver int) *Sender {
 
 // Send posts the delivery. Only a 2xx answer counts.
 func (s *Sender) Send(ctx context.Context, d Delivery) error {
-	defer s.count(d.URL, -1)
-	if s.count(d.URL, +1) > s.perReceiver {
+	leave, entered := s.receivers.enter(d.URL)
+	defer leave()
+	if !entered {
 		return ErrBusy
 	}
 	request, err := signedRequest(ctx, d)
@@ -83,15 +79,6 @@ func (s *Sender) Send(ctx context.Context, d Delivery) error {
 		return fmt.Errorf("the receiver answered %d", response.StatusCode)
 	}
 	return nil
-}
-
-func (s *Sender) count(receiver string, change int) int {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.inFlight[receiver] += change; s.inFlight[receiver] == 0 {
-		delete(s.inFlight, receiver)
-	}
-	return s.inFlight[receiver]
 }
 
 func signedRequest(ctx context.Context, d Delivery) (*http.Request, error) {
