@@ -120,7 +120,7 @@ func TestParseID(t *testing.T) {
 }
 
 func TestParseZone(t *testing.T) {
-	check(t, ParseZone, map[string]string{"Etc/GMT+1": "Etc/GMT+1", " UTC": "UTC", "Local": "", "localtime": "", "./UTC": "", "Europe//Berlin": "", "Europe/Atlantis": ""})
+	check(t, ParseZone, map[string]string{"Etc/GMT+1": "Etc/GMT+1", "UTC\n": "UTC", "Local": "", "localtime": "", "./UTC": "", "Europe//Berlin": "", "Europe/Atlantis": ""})
 }
 
 func TestText(t *testing.T) {
