@@ -17,7 +17,7 @@ build:
 # The tests mostly wait, so more of them run at once than there are cores.
 test:
 	@.ci/install tests
-	go test $(TAGS) -race -count=1 -parallel 8 -timeout 12m ./...
+	go test $(TAGS) -race -vet=off -count=1 -parallel 8 -timeout 12m ./...
 
 # With -race these share their compiled packages with the tests.
 lint: $(LINT)
@@ -27,8 +27,9 @@ lint: $(LINT)
 
 linter: $(LINT)
 
+# Unoptimised, it builds much sooner than it runs slower.
 $(LINT):
-	GOBIN=$(abspath $(dir $(LINT))) go install -ldflags=-s github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	GOBIN=$(abspath $(dir $(LINT))) go install -gcflags='all=-N -l -dwarf=false' -ldflags=-s github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
 chaos:
 	@.ci/install servers

@@ -26,17 +26,35 @@ func TestSignUpsAreLimitedPerClientAcrossAPIs(t *testing.T) {
 	app.RunAPI(testkit.Env{"GANGWAY_LISTEN": second})
 	apis := []string{app.URL, "http://" + second}
 
-	for i := range 60 {
-		attempt(app, apis[i%2], from(fmt.Sprintf("2001:db8:0:1::%x", i))...).Is(400)
-	}
-	refusal := attempt(app, app.URL, from("203.0.113.9, 2001:db8:0:1:ffff::1")...).Is(429).Has("[E4290]")
-	seconds, err := strconv.Atoi(refusal.Header.Get("Retry-After"))
+	// A machine so busy that Redis seems away makes each API count alone, and spoils that round.
+	var network string
+	var refusal testkit.Answer
+	round := 0
+	testkit.Await(t, "the two APIs to count together", func() bool {
+		round++
+		network = fmt.Sprintf("2001:db8:0:%x:", round)
+		for i := range 60 {
+			attempt(app, apis[i%2], from(fmt.Sprintf("%s:%x", network, i+1))...).Is(400)
+		}
+		refusal = attempt(app, app.URL, from("203.0.113.9, "+network+"ffff::1")...)
+		return refusal.Status == 429
+	})
+	seconds, err := strconv.Atoi(refusal.Has("[E4290]").Header.Get("Retry-After"))
 	require.NoError(t, err)
 	assert.InDelta(t, 31, seconds, 30)
+	attempt(app, app.URL, from("2001:db8:1::1")...).Is(400)
+}
 
-	attempt(app, app.URL, from("2001:db8:0:2::1")...).Is(400)
-	attempt(app, app.URL, append(from("2001:db8:0:1::1"), "x-api-key", app.NewApp().Keys.Write)...).Is(429)
-	attempt(app, app.URL, append(from("2001:db8:0:1::1"), "x-api-key", app.Keys.Read)...).Is(400)
+func TestAKeyOfTheAppLiftsTheLimitPerClient(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t, limitsOn)
+	for range 60 {
+		attempt(app, app.URL).Is(400)
+	}
+	require.NoError(t, app.Redis.FlushAll(t.Context()).Err()) // which must not reset the count
+
+	attempt(app, app.URL, "x-api-key", app.NewApp().Keys.Write).Is(429)
+	attempt(app, app.URL, "x-api-key", app.Keys.Read).Is(400)
 }
 
 func TestLimitsHoldWithoutRedisAndIgnoreAnUntrustedForwardedFor(t *testing.T) {

@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	redisPatience = 100 * time.Millisecond
+	redisPatience = 200 * time.Millisecond
 	redisRest     = 3 * time.Second
 )
 
@@ -73,7 +73,7 @@ func (l *Limiter) wait(ctx context.Context, rule Rule, subject string, add int) 
 	count, left := l.local.add(key, add, rule.Window, time.Now())
 	l.tryRedis(ctx, func(ctx context.Context) error {
 		reply, err := countScript.Run(ctx, l.redis, []string{key}, add, rule.Window.Milliseconds()).Int64Slice()
-		if err == nil {
+		if err == nil && int(reply[0]) >= count { // it is lower if Redis has missed some
 			count, left = int(reply[0]), time.Duration(reply[1])*time.Millisecond
 		}
 		return err
