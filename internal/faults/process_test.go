@@ -37,10 +37,11 @@ func TestWorkerFrozenPastItsLease(t *testing.T) {
 	f := startQuiet(t)
 	release := f.midSend(smtptest.Recipient)
 	f.workers[0].Signal(syscall.SIGSTOP)
-	release()
+	f.Mail.Follow(nil)
 	f.kept()
 	before := f.Get("/users/person1@example.com/export").Body
 
+	release()
 	f.workers[0].Signal(syscall.SIGCONT)
 	testkit.Await(t, "the stale worker to give up", func() bool { return f.Log.Has(`"outcome":"superseded"`) })
 
