@@ -78,6 +78,9 @@ func BenchmarkIdle(b *testing.B) {
 	app, s := install(b), samples{}
 	for range rounds {
 		api, worker := app.StartAPI(defaultHash), app.StartWorker()
+		time.Sleep(5 * time.Second)
+		s.add("fresh api", mebibytes(b, api, "VmRSS"))
+		s.add("fresh worker", mebibytes(b, worker, "VmRSS"))
 		before := app.Mail.Total()
 		awaitMails(app, before+keepAt(8, 2*time.Second, func() { signUp(app) }))
 		time.Sleep(10 * time.Second)
@@ -86,11 +89,15 @@ func BenchmarkIdle(b *testing.B) {
 		s.add("cpu", 100*(cpuTime(b, worker.Pid())-used).Seconds()/10)
 		s.add("api", mebibytes(b, api, "VmRSS"))
 		s.add("worker", mebibytes(b, worker, "VmRSS"))
+		s.add("own api", mebibytes(b, api, "RssAnon"))
+		s.add("own worker", mebibytes(b, worker, "RssAnon"))
 		api.Terminate()
 		worker.Terminate()
 	}
+	report("Resident memory after start", "api %.1f MiB, worker %.1f MiB", s.median("fresh api"), s.median("fresh worker"))
 	report("Idle worker", "%.1f%% of a core", s.median("cpu"))
-	report("Resident memory, 20 s after work", "api %.0f MiB, worker %.0f MiB", s.median("api"), s.median("worker"))
+	report("Resident memory, 20 s after work", "api %.1f MiB, worker %.1f MiB; without the binary's shared pages %.1f and %.1f",
+		s.median("api"), s.median("worker"), s.median("own api"), s.median("own worker"))
 }
 
 func BenchmarkBurst(b *testing.B) {
