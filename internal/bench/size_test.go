@@ -32,9 +32,11 @@ func populated(b *testing.B, users int) *testkit.App {
 			SELECT id, app_id, id, id, 'qualified', true, now() FROM users WHERE email LIKE '%0@%';
 		INSERT INTO referral_ledger SELECT id, app_id, id, referrer_id, sha256(id::text::bytea), 1 FROM referrals`)
 	app.SQL("VACUUM ANALYZE")
-	// Since that vacuum, as many jobs have ended as it takes to start the next, and some wait.
-	app.SQL(`INSERT INTO jobs (id, app_id, kind, queue) SELECT new_id(), $1, 'mail:reset', 'mail' FROM generate_series(1, 45300)`, app.ID)
-	app.SQL(`UPDATE jobs SET state = 'done', finished_at = now() WHERE id IN (SELECT id FROM jobs WHERE state = 'pending' ORDER BY id LIMIT 45000)`)
+	// Since that vacuum, jobs have ended and left dead index entries, and some wait. Any more
+	// would set off the next vacuum in the smaller table, and the two would differ in more than size.
+	app.SQL(`INSERT INTO jobs (id, app_id, kind, queue) SELECT new_id(), $1, 'mail:reset', 'mail' FROM generate_series(1, 19300)`, app.ID)
+	app.SQL(`UPDATE jobs SET state = 'running' WHERE id IN (SELECT id FROM jobs WHERE state = 'pending' ORDER BY id LIMIT 19000)`)
+	app.SQL(`UPDATE jobs SET state = 'done', finished_at = now() WHERE state = 'running'`)
 	app.SQL("CHECKPOINT")
 	return app
 }
