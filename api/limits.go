@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/gangway/gangway/internal/ratelimit"
+	"github.com/gangway/gangway/store"
 )
 
 var (
@@ -16,7 +17,9 @@ var (
 	linksPerClient = ratelimit.Rule{Name: "link", Limit: 60, Window: time.Minute}
 	// mailsPerRecipient counts the mails that anybody can cause.
 	mailsPerRecipient = ratelimit.Rule{Name: "recipient", Limit: 5, Window: time.Hour}
-	// invitationsPerRecipient keeps two of those free, or inviting someone could block their password reset.
+	// mailsBesideSignUp is the same count, less the sign-up's own mail, which is not entered in it.
+	mailsBesideSignUp = ratelimit.Rule{Name: mailsPerRecipient.Name, Limit: mailsPerRecipient.Limit - 1, Window: mailsPerRecipient.Window}
+	// invitationsPerRecipient keeps two of the five free, or inviting someone could block their password reset.
 	invitationsPerRecipient = ratelimit.Rule{Name: "invitee", Limit: 3, Window: time.Hour}
 	// invitationsPerAdmin exists because each sign-up makes a tenant admin.
 	invitationsPerAdmin = ratelimit.Rule{Name: "invitation", Limit: 100, Window: time.Hour}
@@ -61,12 +64,21 @@ func (c *call) client() string {
 // addressIn keeps counts apart by app, so that traffic in one cannot lock anyone out of another.
 func addressIn(app uuid.UUID, emailKey string) string { return app.String() + " " + emailKey }
 
-// limitInvitee counts a mail that one user sends to another address.
+// mayMail counts a mail that anybody can ask for.
+func (s *server) mayMail(c *call, user store.Account) bool {
+	rule := mailsPerRecipient
+	if time.Since(user.CreatedAt) < rule.Window {
+		rule = mailsBesideSignUp
+	}
+	return s.limiter.Take(c.ctx, rule, addressIn(user.AppUUID, user.EmailKey)) == 0
+}
+
+// limitInvitee counts a mail that one user sends to another address, which may just have signed up.
 func (s *server) limitInvitee(c *call, emailKey string) error {
 	whom := addressIn(c.app.UUID, emailKey)
 	wait := s.limiter.Take(c.ctx, invitationsPerRecipient, whom)
 	if wait == 0 {
-		wait = s.limiter.Take(c.ctx, mailsPerRecipient, whom)
+		wait = s.limiter.Take(c.ctx, mailsBesideSignUp, whom)
 	}
 	return tooMany("recipient_limit", wait)
 }

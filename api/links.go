@@ -143,7 +143,7 @@ func (s *server) mailLinkIfKnown(c *call, purpose store.Purpose, in *fields.Read
 // mailLink is silent when it sends nothing: saying why would tell a stranger about the account.
 func (s *server) mailLink(c *call, purpose store.Purpose, user store.Account, locale string) error {
 	pointless := user.Disabled || purpose == store.Confirm && user.Verified
-	if pointless || s.limiter.Take(c.ctx, mailsPerRecipient, addressIn(user.AppUUID, user.EmailKey)) > 0 {
+	if pointless || !s.mayMail(c, user) {
 		return nil
 	}
 	return s.store.Links.Request(c.ctx, purpose, user, locale)

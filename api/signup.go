@@ -181,18 +181,15 @@ func (s *server) findInvitation(c *call, form *signUpForm) (field string, invita
 	return field, invitation, err
 }
 
-// register hashes the password and stores the user. Its mail counts for the
-// recipient but is never refused: nobody can sign an address up twice.
+// register hashes the password and stores the user. No limit refuses its mail:
+// nobody can sign an address up twice.
 func (s *server) register(c *call, form signUpForm) (user store.User, err error) {
 	if form.PasswordHash, err = s.hasher.Hash(c.ctx, form.password); err != nil {
 		return user, err
 	}
 	form.App = c.app.UUID
 	form.TenantName = s.language(c, form.Locale).Text("tenant.first", i18n.Values{App: c.app.Name})
-	if user, err = s.store.Users.SignUp(c.ctx, form.SignUp); err == nil && !form.Proven {
-		s.limiter.Take(c.ctx, mailsPerRecipient, addressIn(form.App, form.Email.Key))
-	}
-	return user, err
+	return s.store.Users.SignUp(c.ctx, form.SignUp)
 }
 
 func (s *server) language(c *call, locale string) *i18n.Language {

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -20,10 +21,11 @@ type Account struct {
 	Disabled     bool
 	Referred     bool
 	Invitation   *uuid.UUID
+	CreatedAt    time.Time
 }
 
 const accountColumns = `u.id, u.app_id, u.email, u.email_key, u.locale, u.password_hash,
-	u.verified_at IS NOT NULL, u.disabled, u.referrer IS NOT NULL, u.invitation_id`
+	u.verified_at IS NOT NULL, u.disabled, u.referrer IS NOT NULL, u.invitation_id, u.created_at`
 
 const selectAccount = `SELECT ` + accountColumns + ` FROM users u `
 

@@ -34,6 +34,14 @@ func NewBroker(client *redis.Client) *Broker {
 
 // Enqueue hands t to asynq, and removes the generation that it replaces.
 func (b *Broker) Enqueue(ctx context.Context, t Task) error {
+	if err := put(ctx, b.client, t); err != nil {
+		return err
+	}
+	b.discardReplaced(t)
+	return nil
+}
+
+func put(ctx context.Context, client *asynq.Client, t Task) error {
 	payload, err := json.Marshal(t.Payload)
 	if err != nil {
 		return err
@@ -42,15 +50,18 @@ func (b *Broker) Enqueue(ctx context.Context, t Task) error {
 	if t.Delay > 0 {
 		options = append(options, asynq.ProcessIn(t.Delay))
 	}
-	_, err = b.client.EnqueueContext(ctx, asynq.NewTask(string(t.Kind), payload), options...)
-	if err != nil && !errors.Is(err, asynq.ErrTaskIDConflict) {
-		return err
+	_, err = client.EnqueueContext(ctx, asynq.NewTask(string(t.Kind), payload), options...)
+	if errors.Is(err, asynq.ErrTaskIDConflict) {
+		return nil
 	}
+	return err
+}
+
+func (b *Broker) discardReplaced(t Task) {
 	if t.Generation > 0 {
 		t.Generation--
 		b.Discard(t)
 	}
-	return nil
 }
 
 // Archive shows a failed job among the web UI's archived tasks, where Run revives it.

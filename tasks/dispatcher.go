@@ -12,9 +12,11 @@ import (
 )
 
 const (
-	dispatchBuffer  = 4096
-	dispatchSenders = 4
-	dispatchDrain   = 2 * time.Second
+	dispatchBuffer = 4096
+	dispatchBatch  = 256
+	// dispatchRest follows a send, so that under load tasks travel together. A lone one leaves at once.
+	dispatchRest  = 50 * time.Millisecond
+	dispatchDrain = 2 * time.Second
 )
 
 // Dispatcher enqueues tasks off the caller's path. It drops what Redis will not
@@ -25,7 +27,7 @@ type Dispatcher struct {
 	buffer  chan Task
 	closing chan struct{}
 	cancel  context.CancelFunc
-	senders sync.WaitGroup
+	sender  sync.WaitGroup
 	warning rate.Sometimes
 }
 
@@ -40,9 +42,7 @@ func NewDispatcher(broker *Broker, log *slog.Logger) *Dispatcher {
 		cancel:  cancel,
 		warning: rate.Sometimes{Interval: 10 * time.Second},
 	}
-	for range dispatchSenders {
-		d.senders.Go(func() { d.send(ctx) })
-	}
+	d.sender.Go(func() { d.run(ctx) })
 	return d
 }
 
@@ -59,23 +59,42 @@ func (d *Dispatcher) Dispatch(t Task) {
 func (d *Dispatcher) Close() {
 	close(d.closing)
 	deadline := time.AfterFunc(dispatchDrain, d.cancel)
-	d.senders.Wait()
+	d.sender.Wait()
 	deadline.Stop()
 	d.cancel()
 }
 
-func (d *Dispatcher) send(ctx context.Context) {
+func (d *Dispatcher) run(ctx context.Context) {
 	for ctx.Err() == nil {
 		select {
-		case t := <-d.buffer:
-			if err := d.broker.Enqueue(ctx, t); err != nil {
-				metrics.DispatchMisses.Inc()
-				d.warning.Do(func() { d.log.Warn("Redis takes no jobs; they wait in PostgreSQL", "error", err) })
+		case first := <-d.buffer:
+			if sent := d.sendWith(ctx, first); sent < dispatchBatch {
+				d.rest()
 			}
 		case <-d.closing:
 			if len(d.buffer) == 0 {
 				return
 			}
 		}
+	}
+}
+
+// sendWith sends first and those that wait behind it, and returns their number.
+func (d *Dispatcher) sendWith(ctx context.Context, first Task) int {
+	list := []Task{first}
+	for len(d.buffer) > 0 && len(list) < dispatchBatch {
+		list = append(list, <-d.buffer)
+	}
+	if err := d.broker.enqueueAll(ctx, list); err != nil {
+		metrics.DispatchMisses.Add(float64(len(list)))
+		d.warning.Do(func() { d.log.Warn("Redis takes no jobs; they wait in PostgreSQL", "error", err) })
+	}
+	return len(list)
+}
+
+func (d *Dispatcher) rest() {
+	select {
+	case <-time.After(dispatchRest):
+	case <-d.closing:
 	}
 }

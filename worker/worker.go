@@ -36,7 +36,7 @@ type Options struct {
 	Letters *letter.Writer
 	// Queues are of "mail", "accounts" and "webhooks". The default is all three.
 	Queues []string
-	// Concurrency is the number of jobs at once for each of them. The defaults are 16, 8 and 64.
+	// Concurrency is the number of jobs at once for each of them. The defaults are 48, 8 and 64.
 	Concurrency int
 }
 

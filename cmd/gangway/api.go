@@ -35,7 +35,7 @@ func apiCommand() *cobra.Command {
 			}
 			s.checks = []health.Check{{Name: "postgres", Run: s.store.Ping}}
 			s.log.Info("api started", "address", listener.Addr().String(), "version", release())
-			return s.run(ctx, server)
+			return s.run(ctx, server, collectLessOften)
 		},
 	}
 }

@@ -116,6 +116,7 @@ func (s *service) run(ctx context.Context, parts ...part) error {
 		mux.Handle("GET /readyz", health.Ready(s.checks...))
 		parts = append(parts, serve.Server{Listener: listener, Handler: mux, Log: s.log}.Run)
 	}
+	relaxTimers()
 	running, ctx := errgroup.WithContext(ctx)
 	for _, part := range append(parts, returnIdleMemory) {
 		running.Go(func() error { return part(ctx) })

@@ -18,7 +18,8 @@ var (
 
 // condenseLists keeps sorted hashes and frees the library's 90,000 strings. The
 // collector would walk them again and again, since each Argon2 run sets it off.
-func condenseLists() (hashes []uint64) {
+func condenseLists() []uint64 {
+	hashes := make([]uint64, 0, 90_000)
 	// The library files each entry under one list only, so "chocolate" is not among its passwords.
 	for _, list := range frequency.FrequencyLists {
 		for _, word := range list {

@@ -14,7 +14,11 @@ import (
 	"github.com/redis/go-redis/v9"
 )
 
-const timeout = 2 * time.Second
+const (
+	timeout = 2 * time.Second
+	// protocol 3 would have go-redis look for push messages around every command.
+	protocol = 2
+)
 
 // Target is a parsed Redis URL.
 type Target struct {
@@ -35,6 +39,7 @@ func Parse(raw string) (Target, error) {
 		}
 		o.DialTimeout, o.ReadTimeout = cmp.Or(o.DialTimeout, timeout), cmp.Or(o.ReadTimeout, timeout)
 		o.MaxRetries, o.DialerRetries, o.ContextTimeoutEnabled = cmp.Or(o.MaxRetries, 1), 1, true
+		o.Protocol = cmp.Or(o.Protocol, protocol)
 		return Target{sentinel: o}, nil
 	}
 	o, err := redis.ParseURL(raw)
@@ -43,6 +48,7 @@ func Parse(raw string) (Target, error) {
 	}
 	o.DialTimeout, o.ReadTimeout = cmp.Or(o.DialTimeout, timeout), cmp.Or(o.ReadTimeout, timeout)
 	o.MaxRetries, o.DialerRetries, o.ContextTimeoutEnabled = cmp.Or(o.MaxRetries, 1), 1, true
+	o.Protocol = cmp.Or(o.Protocol, protocol)
 	return Target{single: o}, nil
 }
 
