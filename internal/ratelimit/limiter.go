@@ -69,15 +69,18 @@ func (l *Limiter) wait(ctx context.Context, rule Rule, subject string, add int) 
 		return 0
 	}
 	key := l.key(rule, subject)
-	// Always count here too, so that losing Redis does not reset the limits.
-	count, left := l.local.add(key, add, rule.Window, time.Now())
-	l.tryRedis(ctx, func(ctx context.Context) error {
-		reply, err := countScript.Run(ctx, l.redis, []string{key}, add, rule.Window.Milliseconds()).Int64Slice()
-		if err == nil && int(reply[0]) >= count { // it is lower if Redis has missed some
-			count, left = int(reply[0]), time.Duration(reply[1])*time.Millisecond
-		}
+	earlier, _ := l.local.add(key, 0, rule.Window, time.Now())
+	var shared []int64
+	l.tryRedis(ctx, func(ctx context.Context) (err error) {
+		shared, err = countScript.Run(ctx, l.redis, []string{key}, add, rule.Window.Milliseconds()).Int64Slice()
 		return err
 	})
+	// Always count here too, so that losing Redis does not reset the limits. Doing so
+	// last keeps events that overtake each other from looking like ones that Redis has missed.
+	count, left := l.local.add(key, add, rule.Window, time.Now())
+	if shared != nil && int(shared[0]) >= earlier+add {
+		count, left = int(shared[0]), time.Duration(shared[1])*time.Millisecond
+	}
 	if count-add < rule.Limit {
 		return 0
 	}
