@@ -90,6 +90,23 @@ func TestStrangersCanCauseFiveMailsAnHour(t *testing.T) {
 	app.Invite(tenant, mira) // the app itself is no stranger
 }
 
+func TestASignUpCountsAmongTheFiveMailsForAnHourOnly(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t, limitsOn)
+	app.SignUp(mira).Is(201)
+	conn, err := pgx.Connect(t.Context(), app.Env["GANGWAY_DATABASE_URL"])
+	require.NoError(t, err)
+	defer conn.Close(t.Context())
+	_, err = conn.Exec(t.Context(), `UPDATE users SET created_at = now() - interval '61 minutes'`)
+	require.NoError(t, err)
+
+	for range 7 {
+		app.Public("POST", "/user-confirm-hashes", J{"email": mira}).Is(200)
+	}
+	app.Settle()
+	assert.Len(t, app.Mail.To(mira), 1+5)
+}
+
 func TestInvitationsCannotBlockAReset(t *testing.T) {
 	t.Parallel()
 	app := testkit.Start(t, limitsOn)

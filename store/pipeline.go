@@ -11,14 +11,20 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
-const pipelinePatience = 5 * time.Second
+const (
+	pipelinePatience = 5 * time.Second
+	// For pipelineBusy after a shared commit, each round first waits pipelineLinger for more writes.
+	pipelineBusy   = 200 * time.Millisecond
+	pipelineLinger = 2 * time.Millisecond
+)
 
 // pipeline sends the writes that arrive during one round trip together in the
-// next, so that they share a commit. A lone write waits for nothing.
+// next, so that they share a commit. On a quiet worker a write waits for nothing.
 type pipeline struct {
 	mu      sync.Mutex
 	waiting []*piped
 	sending bool
+	shared  time.Time // when a round last had several writes; only the sender uses it
 }
 
 type piped struct {
@@ -63,9 +69,14 @@ func (p *pipeline) join(write *piped) (send bool) {
 }
 
 func (p *pipeline) take() (writes []*piped) {
+	if time.Since(p.shared) < pipelineBusy {
+		time.Sleep(pipelineLinger)
+	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	writes, p.waiting = p.waiting, nil
+	if writes, p.waiting = p.waiting, nil; len(writes) > 1 {
+		p.shared = time.Now()
+	}
 	return writes
 }
 

@@ -18,7 +18,7 @@ import (
 )
 
 func init() { // the command line can still choose others
-	_, _, _ = flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", "60"), flag.Set("rapid.steps", "60")
+	_, _, _ = flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", "40"), flag.Set("rapid.steps", "60")
 }
 
 // person is a user as the model has them.

@@ -142,6 +142,9 @@ func TestUnderASendRateBulkMailLetsAConfirmationPass(t *testing.T) {
 	assert.Less(t, app.Mail.Total()-before, 12)
 }
 
+// mailSlots is how many mails a worker sends at once by default.
+const mailSlots = 48
+
 func TestAHangingMailServerStallsNoMembership(t *testing.T) {
 	t.Parallel()
 	app := testkit.Start(t, testkit.Env{"GANGWAY_SMTP_TIMEOUT": "10m"})
@@ -149,10 +152,10 @@ func TestAHangingMailServerStallsNoMembership(t *testing.T) {
 	_, token := app.Invite(tenant, mira)
 	held, release := app.Mail.Hold(smtptest.Sender)
 	defer release()
-	for i := range 20 {
+	for i := range mailSlots + 4 {
 		app.SignUp(fmt.Sprintf("user%d@example.com", i)).Is(201)
 	}
-	for range 16 {
+	for range mailSlots {
 		<-held
 	}
 
@@ -177,7 +180,7 @@ func TestAResetDoesNotWaitBehindBulkInvitations(t *testing.T) {
 
 	rig.RunWorker()
 	var first []string
-	for range 16 {
+	for range mailSlots {
 		first = append(first, <-held)
 	}
 	assert.Contains(t, first, mira)

@@ -5,39 +5,26 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
-	"runtime/metrics"
 	"time"
 )
 
-// collectLessOften lets a small heap grow fivefold between collections, where Go
-// allows twofold: each hash leaves 19 MiB behind, so Go would collect after every
-// second one. The soft limit that bounds this follows a large heap upwards, or
-// the collector would never rest.
+// collectLessOften leaves room for about 100 MiB of garbage. Each hash leaves 19 MiB,
+// so Go would collect after every second one. The room is a quarter of a ballast that
+// is never touched, and so takes no memory. A high GOGC under a soft limit gains less:
+// its goal swings, and the runtime keeps returning pages that the next hash needs.
 func collectLessOften(ctx context.Context) error {
 	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
 		return nil
 	}
-	debug.SetGCPercent(400)
-	inUse := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/memory/classes/heap/stacks:bytes"}}
-	var limit int64
-	for ticks := time.Tick(time.Second); ; {
-		metrics.Read(inUse)
-		if wanted := softLimit(inUse[0].Value.Uint64(), inUse[1].Value.Uint64()); wanted != limit {
-			limit = wanted
-			debug.SetMemoryLimit(limit)
-		}
-		select {
-		case <-ticks:
-		case <-ctx.Done():
-			return nil
-		}
+	ballast := make([][]byte, 400)
+	for i := range ballast {
+		ballast[i] = make([]byte, 1<<20)
 	}
-}
-
-// softLimit leaves a large heap the room that Go's default gives it.
-func softLimit(live, stacks uint64) int64 {
-	const least, runtimeOwn = 208 << 20, 16 << 20
-	return int64(max(least, 2*(live+stacks)+runtimeOwn))
+	clear(ballast[:16]) // the first pieces may lie on used pages, which Go has touched to clear them
+	debug.SetGCPercent(25)
+	<-ctx.Done()
+	runtime.KeepAlive(ballast)
+	return nil
 }
 
 // returnIdleMemory gives the system back what a burst has left, once it is over.

@@ -3,7 +3,6 @@ package bench
 import (
 	"errors"
 	"runtime"
-	"time"
 
 	"github.com/hibiken/asynq"
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -19,7 +18,8 @@ func bareHash() { argon2.IDKey([]byte(testkit.Password), make([]byte, 16), 2, 19
 
 // baselineA is the bare hash on all cores.
 func baselineA() float64 {
-	return perSecond(func() int { return keepAt(runtime.NumCPU(), 5*time.Second, bareHash) })
+	keepAt(runtime.NumCPU(), warmUp, bareHash)
+	return perSecond(func() int { return keepAt(runtime.NumCPU(), span/2, bareHash) })
 }
 
 // baselineB is the least that a sign-up asks of PostgreSQL and Redis. It shares no code with Gangway.
@@ -43,6 +43,6 @@ func baselineB(app *testkit.App) float64 {
 		_, finishErr := pool.Exec(ctx, `UPDATE jobs SET state = 'done', finished_at = now() WHERE id = $1`, job)
 		assert.NoError(app.T, errors.Join(insertErr, enqueueErr, claimErr, finishErr))
 	}
-	keepAt(16, time.Second, once)
-	return perSecond(func() int { return keepAt(16, 5*time.Second, once) })
+	keepAt(16, warmUp, once)
+	return perSecond(func() int { return keepAt(16, span/2, once) })
 }

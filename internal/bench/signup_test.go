@@ -13,6 +13,9 @@ import (
 	"github.com/gangway/gangway/internal/testkit"
 )
 
+// In a round Gangway and its baseline take several turns, because the machine's speed drifts.
+const turns, warmUp, span = 3, time.Second, 10 * time.Second
+
 // signUpRate counts a sign-up only when its mail has arrived.
 func signUpRate(app *testkit.App, hash Env) float64 {
 	api, worker := app.StartAPI(hash), app.StartWorker()
@@ -24,8 +27,8 @@ func signUpRate(app *testkit.App, hash Env) float64 {
 		awaitMails(app, before+n)
 		return n
 	}
-	run(time.Second)
-	return perSecond(func() int { return run(8 * time.Second) })
+	run(warmUp)
+	return perSecond(func() int { return run(span) })
 }
 
 func BenchmarkThroughput(b *testing.B) {
@@ -36,14 +39,18 @@ func BenchmarkThroughput(b *testing.B) {
 			baseline func() float64
 			hash     Env
 		}{{"A", baselineA, defaultHash}, {"B", func() float64 { return baselineB(app) }, trivialHash}} {
-			baseline, rate := c.baseline(), signUpRate(app, c.hash)
+			var baseline, rate float64
+			for range turns {
+				baseline += c.baseline() / turns
+				rate += signUpRate(app, c.hash) / turns
+			}
 			s.add(c.name, baseline)
 			s.add(c.name+" rate", rate)
 			s.add(c.name+" share", 100*rate/baseline)
 		}
 	}
-	report("Sign-ups/s, default hash", "%.1f; baseline A %.1f; %.0f%%", s.median("A rate"), s.median("A"), s.median("A share"))
-	report("Sign-ups/s, trivial hash", "%.0f; baseline B %.0f; %.0f%%", s.median("B rate"), s.median("B"), s.median("B share"))
+	report("Sign-ups/s, default hash", "%.1f; baseline A %.1f; %.1f%% (rounds: %.0f)", s.median("A rate"), s.median("A"), s.median("A share"), s["A share"])
+	report("Sign-ups/s, trivial hash", "%.0f; baseline B %.0f; %.1f%% (rounds: %.0f)", s.median("B rate"), s.median("B"), s.median("B share"), s["B share"])
 }
 
 func BenchmarkLatency(b *testing.B) {
