@@ -17,7 +17,7 @@ var (
 	linksPerClient = ratelimit.Rule{Name: "link", Limit: 60, Window: time.Minute}
 	// mailsPerRecipient counts the mails that anybody can cause.
 	mailsPerRecipient = ratelimit.Rule{Name: "recipient", Limit: 5, Window: time.Hour}
-	// mailsBesideSignUp is the same count, less the sign-up's own mail, which is not entered in it.
+	// mailsBesideSignUp is the same count with a place kept for the sign-up's own mail, which is not entered in it.
 	mailsBesideSignUp = ratelimit.Rule{Name: mailsPerRecipient.Name, Limit: mailsPerRecipient.Limit - 1, Window: mailsPerRecipient.Window}
 	// invitationsPerRecipient keeps two of the five free, or inviting someone could block their password reset.
 	invitationsPerRecipient = ratelimit.Rule{Name: "invitee", Limit: 3, Window: time.Hour}

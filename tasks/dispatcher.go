@@ -14,7 +14,8 @@ import (
 const (
 	dispatchBuffer = 4096
 	dispatchBatch  = 256
-	// dispatchRest follows a send, so that under load tasks travel together. A lone one leaves at once.
+	// dispatchRest follows a send, so that under load tasks travel together. One that finds the
+	// dispatcher rested leaves at once.
 	dispatchRest  = 50 * time.Millisecond
 	dispatchDrain = 2 * time.Second
 )

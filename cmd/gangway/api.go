@@ -2,6 +2,7 @@ package main
 
 import (
 	"net"
+	"runtime"
 
 	"github.com/spf13/cobra"
 
@@ -25,6 +26,7 @@ func apiCommand() *cobra.Command {
 				return err
 			}
 			defer disconnect()
+			defer runtime.KeepAlive(collectLessOften()) // before any hash has used the heap
 			listener, err := serve.Listen(ctx, settings.Listener)
 			if err != nil {
 				return err
@@ -35,7 +37,7 @@ func apiCommand() *cobra.Command {
 			}
 			s.checks = []health.Check{{Name: "postgres", Run: s.store.Ping}}
 			s.log.Info("api started", "address", listener.Addr().String(), "version", release())
-			return s.run(ctx, server, collectLessOften)
+			return s.run(ctx, server)
 		},
 	}
 }

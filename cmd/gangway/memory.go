@@ -12,19 +12,17 @@ import (
 // so Go would collect after every second one. The room is a quarter of a ballast that
 // is never touched, and so takes no memory. A high GOGC under a soft limit gains less:
 // its goal swings, and the runtime keeps returning pages that the next hash needs.
-func collectLessOften(ctx context.Context) error {
+func collectLessOften() (ballast [][]byte) {
 	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
 		return nil
 	}
-	ballast := make([][]byte, 400)
+	ballast = make([][]byte, 400)
 	for i := range ballast {
 		ballast[i] = make([]byte, 1<<20)
 	}
 	clear(ballast[:16]) // the first pieces may lie on used pages, which Go has touched to clear them
 	debug.SetGCPercent(25)
-	<-ctx.Done()
-	runtime.KeepAlive(ballast)
-	return nil
+	return ballast
 }
 
 // returnIdleMemory gives the system back what a burst has left, once it is over.

@@ -132,15 +132,15 @@ func TestAServerThatLimitsConnectionsGetsAllMailOnThoseItAllows(t *testing.T) {
 	server.Refuse(smtptest.Hello, 421, "4.7.0 Too many connections")
 
 	var senders sync.WaitGroup
-	for range 8 {
+	for range 48 {
 		senders.Go(func() {
-			for range 20 {
+			for range 5 {
 				assert.Empty(t, send(t, m, mira))
 			}
 		})
 	}
 	senders.Wait()
-	assert.Less(t, server.Connections.Load(), int64(20))
+	assert.Less(t, server.Connections.Load(), int64(60), "each sender may try once, but not for each mail")
 	assert.Nil(t, m.Trouble())
 }
 

@@ -17,7 +17,7 @@ var (
 )
 
 // condenseLists keeps sorted hashes and frees the library's 90,000 strings. The
-// collector would walk them again and again, since each Argon2 run sets it off.
+// collector would walk them again and again, since Argon2's garbage keeps setting it off.
 func condenseLists() []uint64 {
 	hashes := make([]uint64, 0, 90_000)
 	// The library files each entry under one list only, so "chocolate" is not among its passwords.

@@ -25,6 +25,13 @@ func TestEventsAtOnceGetExactlyTheLimit(t *testing.T) {
 	for subject, checked := 0, 0; checked < 30; subject++ {
 		started := time.Now()
 		var allowed atomic.Int64
+		if subject%2 == 1 { // Redis loses a count that has begun
+			for range 3 {
+				require.Zero(t, limiter.Take(t.Context(), rule, strconv.Itoa(subject)))
+				allowed.Add(1)
+			}
+			require.NoError(t, client.FlushAll(t.Context()).Err())
+		}
 		var events sync.WaitGroup
 		for range 20 {
 			events.Go(func() {
