@@ -79,16 +79,15 @@ func (l *Limiter) wait(ctx context.Context, rule Rule, subject string, add int) 
 		shared, err = countScript.Run(ctx, l.redis, []string{key}, add, rule.Window.Milliseconds(), earlier, earlierLeft.Milliseconds()+1).Int64Slice()
 		return err
 	})
-	// Always count here too, so that losing Redis does not reset the limits. Doing so
-	// last keeps events that overtake each other from looking like ones that Redis has missed.
-	count, left := l.local.add(key, add, rule.Window, time.Now())
-	if shared != nil && int(shared[0]) >= earlier+add {
-		count, left = int(shared[0]), time.Duration(shared[1])*time.Millisecond
+	if shared != nil && int(shared[0])-add >= rule.Limit {
+		return max(time.Duration(shared[1])*time.Millisecond, time.Second)
 	}
-	if count-add < rule.Limit {
-		return 0
+	// What Redis allows must pass here too, so that losing Redis does not reset the limits.
+	// What it refuses is not counted here, where it might overtake an allowed event.
+	if count, left := l.local.add(key, add, rule.Window, time.Now()); count-add >= rule.Limit {
+		return max(left, time.Second)
 	}
-	return max(left, time.Second)
+	return 0
 }
 
 // tryRedis leaves Redis alone for a while after a failure, so a hanging Redis

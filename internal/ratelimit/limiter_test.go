@@ -1,12 +1,15 @@
 package ratelimit_test
 
 import (
+	"context"
 	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
 
+	"github.com/redis/go-redis/v9"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -15,11 +18,56 @@ import (
 	"github.com/gangway/gangway/internal/testkit"
 )
 
-func TestEventsAtOnceGetExactlyTheLimit(t *testing.T) {
-	target, err := redisconn.Parse(testkit.StartRedis(t).URL)
+func connect(t *testing.T, server *testkit.Service) *redis.Client {
+	target, err := redisconn.Parse(server.URL)
 	require.NoError(t, err)
 	client := target.Client()
-	defer client.Close()
+	t.Cleanup(func() { client.Close() })
+	return client
+}
+
+// afterAnswer runs between an answer of Redis and its delivery.
+type afterAnswer func()
+
+func (afterAnswer) DialHook(next redis.DialHook) redis.DialHook { return next }
+
+func (afterAnswer) ProcessPipelineHook(next redis.ProcessPipelineHook) redis.ProcessPipelineHook {
+	return next
+}
+
+func (run afterAnswer) ProcessHook(next redis.ProcessHook) redis.ProcessHook {
+	return func(ctx context.Context, cmd redis.Cmder) error {
+		err := next(ctx, cmd)
+		if err == nil && strings.HasPrefix(cmd.Name(), "eval") {
+			run()
+		}
+		return err
+	}
+}
+
+func TestTheLimitHoldsIfRedisDiesWithAnAnswerUnderWay(t *testing.T) {
+	server := testkit.StartRedis(t)
+	client := connect(t, server)
+	limiter, rule := ratelimit.New(client, []byte("pepper")), ratelimit.Rule{Name: "test", Limit: 10, Window: time.Hour}
+	allowed := 0
+	take := func() {
+		if limiter.Take(t.Context(), rule, "someone") == 0 {
+			allowed++
+		}
+	}
+	client.AddHook(afterAnswer(func() {
+		server.Stop()
+		for range 20 {
+			take()
+		}
+	}))
+
+	take()
+	assert.Equal(t, 10, allowed)
+}
+
+func TestEventsAtOnceGetExactlyTheLimit(t *testing.T) {
+	client := connect(t, testkit.StartRedis(t))
 	limiter, rule := ratelimit.New(client, []byte("pepper")), ratelimit.Rule{Name: "test", Limit: 10, Window: time.Hour}
 
 	for subject, checked := 0, 0; checked < 30; subject++ {
