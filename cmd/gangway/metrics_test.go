@@ -29,7 +29,7 @@ func TestMetrics(t *testing.T) {
 	app.Settle()
 	app.Mail.Refuse(smtptest.Recipient, 550, "5.1.1 Unknown")
 	app.SignUp(noor).Is(201)
-	testkit.Await(t, "the failure", func() bool { return app.Log.Has(`"outcome":"failed"`) })
+	testkit.Await(t, "the failure and the sweep's end", func() bool { return app.Log.Has(`"outcome":"failed"`) && app.Log.Has(`"msg":"sweep"`) })
 	fromWorker := get(t, worker.Ops+"/metrics").Has(
 		`gangway_jobs_total{kind="mail:confirmation",outcome="done"} 1`, `gangway_jobs_total{kind="mail:confirmation",outcome="failed"} 1`,
 		`gangway_job_duration_seconds_count{kind="mail:confirmation"} 2`, "gangway_signup_to_mail_seconds_count 1",

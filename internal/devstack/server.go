@@ -43,7 +43,13 @@ type Server struct {
 func FreePort() int {
 	for {
 		port := 10000 + rand.N(22000)
-		if !taken(port) {
+		// The UDP port of the same number is a lock that all processes see. It keeps
+		// other callers off this port until the server has had time to open it.
+		claim, err := net.ListenPacket("udp", Loopback(port)) //nolint:noctx // it cannot block
+		if err == nil {
+			time.AfterFunc(time.Minute, func() { _ = claim.Close() })
+		}
+		if !errors.Is(err, syscall.EADDRINUSE) && !taken(port) {
 			return port
 		}
 	}

@@ -3,6 +3,7 @@ package smtptest
 
 import (
 	"crypto/tls"
+	"errors"
 	"io"
 	"log"
 	"net"
@@ -10,6 +11,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"testing"
 	"time"
 
@@ -95,6 +97,11 @@ func (s *Server) Target() mailer.Server {
 // Up opens the port.
 func (s *Server) Up() {
 	listener, err := new(net.ListenConfig).Listen(s.t.Context(), "tcp", s.address)
+	// A child process that is just starting holds on to the listener that was here before.
+	for try := 0; errors.Is(err, syscall.EADDRINUSE) && try < 100; try++ {
+		time.Sleep(20 * time.Millisecond)
+		listener, err = new(net.ListenConfig).Listen(s.t.Context(), "tcp", s.address)
+	}
 	require.NoError(s.t, err)
 	listener = counting{listener, &s.Connections}
 	server := smtp.NewServer(smtp.BackendFunc(s.newSession))
