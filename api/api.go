@@ -8,6 +8,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 	"github.com/redis/go-redis/v9"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/gangway/gangway/internal/config"
 	"github.com/gangway/gangway/internal/i18n"
@@ -17,9 +18,13 @@ import (
 	"github.com/gangway/gangway/store"
 )
 
-// waitingPerHash is how many requests may queue for each hash slot: about five
-// seconds of work at the default cost.
-const waitingPerHash = 128
+const (
+	// waitingPerHash is how many requests may queue for each hash slot: about five
+	// seconds of work at the default cost.
+	waitingPerHash = 128
+	// queriesPerHash is how many sign-ups may be in PostgreSQL for each hash slot.
+	queriesPerHash = 2
+)
 
 func init() { gin.SetMode(gin.ReleaseMode) }
 
@@ -41,6 +46,9 @@ type server struct {
 	hasher   *password.Hasher
 	limiter  *ratelimit.Limiter // nil with limits off
 	admitted chan struct{}      // the requests that may come to hash a password
+	// signUpQueries keeps a flood of sign-ups from taking the whole pool. More of
+	// them at once would not finish sooner, since the hash sets their pace.
+	signUpQueries *semaphore.Weighted
 }
 
 // New returns the API's handler.
@@ -51,6 +59,8 @@ func New(options Options) (http.Handler, error) {
 		apps:     &appCache{store: options.Store.Apps},
 		hasher:   password.NewHasher(settings.Argon2, settings.HashConcurrency),
 		admitted: make(chan struct{}, waitingPerHash*settings.HashConcurrency),
+
+		signUpQueries: semaphore.NewWeighted(int64(queriesPerHash * settings.HashConcurrency)),
 	}
 	if settings.RateLimits {
 		s.limiter = ratelimit.New(options.Redis, options.Store.Pepper())

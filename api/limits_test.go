@@ -168,6 +168,7 @@ func TestTheExcessOfABurstGetsAQuick503(t *testing.T) {
 	for range 20 {
 		assert.NotEmpty(t, (<-answers).Is(503).Has("[E5030]", "busy").Header.Get("Retry-After"))
 	}
+	app.NewTenant("There is still a connection for this")
 	require.NoError(t, conn.Close(t.Context()))
 	for range 128 {
 		(<-answers).Is(201)

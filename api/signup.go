@@ -141,6 +141,10 @@ func (s *server) checkAgainstRecords(c *call, in *fields.Reader, form *signUpFor
 	if form.Email.Key == "" {
 		return nil
 	}
+	if err := s.signUpQueries.Acquire(c.ctx, 1); err != nil {
+		return err
+	}
+	defer s.signUpQueries.Release(1)
 	if form.invitingTenant != nil || form.invitationToken != "" {
 		field, invitation, err := s.findInvitation(c, form)
 		switch {
@@ -189,6 +193,10 @@ func (s *server) register(c *call, form signUpForm) (user store.User, err error)
 	}
 	form.App = c.app.UUID
 	form.TenantName = s.language(c, form.Locale).Text("tenant.first", i18n.Values{App: c.app.Name})
+	if err := s.signUpQueries.Acquire(c.ctx, 1); err != nil {
+		return user, err
+	}
+	defer s.signUpQueries.Release(1)
 	return s.store.Users.SignUp(c.ctx, form.SignUp)
 }
 

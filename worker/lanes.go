@@ -30,7 +30,7 @@ func Queues() []string { return []string{tasks.QueueMail, tasks.QueueAccounts, t
 
 func chooseLanes(names []string, concurrency int) ([]lane, error) {
 	lanes := []lane{
-		{tasks.QueueMail, map[string]int{tasks.QueueMail: 9, tasks.QueueBulkMail: 1}, cmp.Or(concurrency, 48), 75 * time.Millisecond},
+		{tasks.QueueMail, map[string]int{tasks.QueueMail: 9, tasks.QueueBulkMail: 1}, cmp.Or(concurrency, 128), 75 * time.Millisecond},
 		{tasks.QueueAccounts, map[string]int{tasks.QueueAccounts: 1}, cmp.Or(concurrency, 8), 400 * time.Millisecond},
 		{tasks.QueueWebhooks, map[string]int{tasks.QueueWebhooks: 1}, cmp.Or(concurrency, 64), 500 * time.Millisecond},
 	}

@@ -10,7 +10,6 @@ import (
 	"github.com/gangway/gangway/internal/letter"
 	"github.com/gangway/gangway/internal/mailer"
 	"github.com/gangway/gangway/internal/metrics"
-	"github.com/gangway/gangway/internal/ratelimit"
 	"github.com/gangway/gangway/store"
 	"github.com/gangway/gangway/tasks"
 )
@@ -21,9 +20,11 @@ type factFinder func(context.Context, store.Job, *store.App) (letter.Facts, erro
 func (w *Worker) mailing(find factFinder) handler {
 	return handler{run: func(ctx context.Context, job store.Job) error {
 		// The turn comes first, so that what the mail says is read just before it leaves.
-		if err := w.awaitTurn(ctx, job); err != nil {
+		release, err := w.awaitTurn(ctx, job)
+		if err != nil {
 			return notNowError{err, time.Second}
 		}
+		defer release()
 		message, err := w.compose(ctx, job, find)
 		if err != nil {
 			return err
@@ -50,15 +51,6 @@ func (w *Worker) mailing(find factFinder) handler {
 		}
 		return err
 	}}
-}
-
-func (w *Worker) awaitTurn(ctx context.Context, job store.Job) error {
-	if w.options.Mail.Gap == 0 {
-		return nil
-	}
-	ctx, cancel := untilStopping(ctx)
-	defer cancel()
-	return ratelimit.Pace{Name: "mail", Gap: w.options.Mail.Gap, Yielding: job.Kind.Queue() == tasks.QueueBulkMail}.AwaitTurn(ctx, w.redis)
 }
 
 func (w *Worker) compose(ctx context.Context, job store.Job, find factFinder) (mailer.Message, error) {

@@ -142,22 +142,46 @@ func TestUnderASendRateBulkMailLetsAConfirmationPass(t *testing.T) {
 	assert.Less(t, app.Mail.Total()-before, 12)
 }
 
-// mailSlots is how many mails a worker sends at once by default.
-const mailSlots = 48
+// By default a worker holds this many mail jobs, and sends this many of each queue at once.
+const mailSlots, senders, bulkSenders = 128, 32, 16
+
+func awaitRunning(app *testkit.App, jobs int) {
+	testkit.Await(app.T, "running jobs", func() bool { return len(app.SQL("SELECT id FROM jobs WHERE state = 'running'")) == jobs })
+}
+
+func TestMailsTakeTurnsOnABoundedNumberOfConnections(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t, testkit.Env{"GANGWAY_SMTP_TIMEOUT": "10m"})
+	tenant := app.NewTenant("Crew")
+	held, release := app.Mail.Hold(smtptest.Recipient)
+	for i := range 40 {
+		app.Keyed("POST", "/tenants/"+tenant+"/invitations", J{"email": fmt.Sprintf("guest%d@example.com", i)}).Is(201)
+		app.SignUp(fmt.Sprintf("user%d@example.com", i)).Is(201)
+	}
+	awaitRunning(app, 80)
+
+	sending := map[byte]int{}
+	for range senders + bulkSenders {
+		sending[(<-held)[0]]++
+	}
+	assert.Equal(t, map[byte]int{'u': senders, 'g': bulkSenders}, sending)
+	release()
+	app.Settle()
+	assert.Equal(t, 80, app.Mail.Total())
+	assert.LessOrEqual(t, app.Mail.Connections.Load(), int64(senders+bulkSenders+1), "one more checks readiness")
+}
 
 func TestAHangingMailServerStallsNoMembership(t *testing.T) {
 	t.Parallel()
 	app := testkit.Start(t, testkit.Env{"GANGWAY_SMTP_TIMEOUT": "10m"})
 	tenant := app.NewTenant("Crew")
 	_, token := app.Invite(tenant, mira)
-	held, release := app.Mail.Hold(smtptest.Sender)
+	_, release := app.Mail.Hold(smtptest.Sender)
 	defer release()
 	for i := range mailSlots + 4 {
 		app.SignUp(fmt.Sprintf("user%d@example.com", i)).Is(201)
 	}
-	for range mailSlots {
-		<-held
-	}
+	awaitRunning(app, mailSlots)
 
 	app.SignUp(mira, J{"invitationToken": token}).Is(201)
 	testkit.Await(t, "the membership", func() bool { return app.Get("/users/"+mira).Item("tenantsAsUser.#") == "1" })
@@ -180,7 +204,7 @@ func TestAResetDoesNotWaitBehindBulkInvitations(t *testing.T) {
 
 	rig.RunWorker()
 	var first []string
-	for range mailSlots {
+	for range bulkSenders + 1 {
 		first = append(first, <-held)
 	}
 	assert.Contains(t, first, mira)

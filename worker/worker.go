@@ -36,7 +36,7 @@ type Options struct {
 	Letters *letter.Writer
 	// Queues are of "mail", "accounts" and "webhooks". The default is all three.
 	Queues []string
-	// Concurrency is the number of jobs at once for each of them. The defaults are 48, 8 and 64.
+	// Concurrency is the number of jobs at once for each of them. The defaults are 128, 8 and 64.
 	Concurrency int
 }
 
@@ -47,7 +47,8 @@ type Worker struct {
 	log      *slog.Logger
 	redis    *redis.Client
 	broker   *tasks.Broker
-	mailer   *mailer.Mailer // nil without the mail queue
+	mailer   *mailer.Mailer           // nil without the mail queue
+	senders  map[string]chan struct{} // by queue
 	webhooks *webhook.Sender
 	lanes    []lane
 	handlers map[tasks.Kind]handler
@@ -65,7 +66,7 @@ func New(options Options) (*Worker, error) {
 	for _, lane := range lanes {
 		switch lane.name {
 		case tasks.QueueMail:
-			w.mailer = mailer.New(options.Mail.Mailer)
+			w.mailer, w.senders = mailer.New(options.Mail.Mailer), newSenders(options.Concurrency)
 		case tasks.QueueWebhooks:
 			w.webhooks = webhook.NewSender(options.Settings.AllowPrivateWebhooks, max(lane.concurrency/8, 1))
 		}

@@ -54,16 +54,16 @@ func BenchmarkSlowMailServer(b *testing.B) {
 		app.Settle()
 	}
 	rate := func(workers int) float64 {
-		before, wave := app.Mail.Total(), 48*workers // the mails in flight at once
-		queueInvitations(app, 20*wave)
+		before, wave := app.Mail.Total(), 16*workers // the invitations in flight at once
+		queueInvitations(app, 32*wave)
 		for range workers {
 			defer app.StartWorker().Terminate()
 		}
 		awaitMails(app, before+3*wave)
 		return perSecond(func() int {
 			from := app.Mail.Total()
-			awaitMails(app, before+20*wave)
-			return before + 20*wave - from
+			awaitMails(app, before+32*wave)
+			return before + 32*wave - from
 		})
 	}
 	for range rounds {

@@ -186,6 +186,9 @@ CREATE TABLE webhooks (
     created_at    timestamptz NOT NULL DEFAULT now()
 );
 CREATE INDEX webhooks_app ON webhooks (app_id, id);
+-- Each sign-up reads this table. It is mostly too small for autovacuum to analyse, and
+-- without statistics the planner picks a bitmap scan, which is slow to start.
+ANALYZE webhooks;
 
 CREATE TABLE signing_keys (
     id          uuid PRIMARY KEY,
