@@ -60,7 +60,7 @@ func New(options Options) (http.Handler, error) {
 		hasher:   password.NewHasher(settings.Argon2, settings.HashConcurrency),
 		admitted: make(chan struct{}, waitingPerHash*settings.HashConcurrency),
 
-		signUpQueries: semaphore.NewWeighted(int64(queriesPerHash * settings.HashConcurrency)),
+		signUpQueries: semaphore.NewWeighted(int64(min(queriesPerHash*settings.HashConcurrency, max(options.Store.PoolSize()*2/3, 1)))),
 	}
 	if settings.RateLimits {
 		s.limiter = ratelimit.New(options.Redis, options.Store.Pepper())

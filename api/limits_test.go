@@ -154,7 +154,7 @@ func TestGuessingIsLimitedWithoutLockingTheOwnerOut(t *testing.T) {
 func TestTheExcessOfABurstGetsAQuick503(t *testing.T) {
 	t.Parallel()
 	rig := testkit.New(t, testkit.Options{})
-	rig.RunAPI(testkit.Env{"GANGWAY_HASH_CONCURRENCY": "1"})
+	rig.RunAPI(testkit.Env{"GANGWAY_HASH_CONCURRENCY": "1", "GANGWAY_DATABASE_URL": rig.Env["GANGWAY_DATABASE_URL"] + "&pool_max_conns=2"})
 	app := rig.NewApp()
 	conn, err := pgx.Connect(t.Context(), app.Env["GANGWAY_DATABASE_URL"])
 	require.NoError(t, err)

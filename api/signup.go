@@ -57,7 +57,11 @@ func (s *server) replay(c *call, form signUpForm) error {
 	if form.Idempotency == nil {
 		return store.ErrNotFound
 	}
+	if err := s.signUpQueries.Acquire(c.ctx, 1); err != nil {
+		return err
+	}
 	first, hash, err := s.store.Users.Replay(c.ctx, c.app.UUID, *form.Idempotency)
+	s.signUpQueries.Release(1)
 	if err != nil {
 		return err
 	}

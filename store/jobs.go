@@ -48,7 +48,7 @@ func (j Jobs) Claim(ctx context.Context, task tasks.Payload, lease time.Duration
 	before := time.Now()
 	job, err := commitOne[Job](ctx, j.db, `
 		UPDATE jobs SET state = 'running', fence = fence + 1, attempts = attempts + 1, due_at = now() + $3::interval,
-			started_at = coalesce(started_at, now()), finished_at = NULL
+			started_at = coalesce(started_at, now()), finished_at = NULL, waiting = false
 		WHERE id = $1 AND generation = $2 AND state <> ALL ('{running,done,cancelled}')
 		RETURNING id, app_id, (SELECT updated_at FROM apps WHERE id = app_id), user_id, subject_id, kind, coalesce(data, '{}'), request_id, attempts, fence,
 			now() - created_at, now() - started_at`,
@@ -65,6 +65,11 @@ const ours = ` WHERE id = $1 AND fence = $2 AND state <> ALL ('{pending,done,fai
 // Renew extends the lease.
 func (j Jobs) Renew(ctx context.Context, job Job, lease time.Duration) error {
 	return missingAs(change(ctx, j.db.pool, `UPDATE jobs SET due_at = now() + $3::interval`+ours, job.UUID, job.Fence, lease), ErrClaimLost)
+}
+
+// SetWaiting says whether the job only waits for its turn. If so, its worker's death does not count as its crash.
+func (j Jobs) SetWaiting(ctx context.Context, job Job, waiting bool) error {
+	return missingAs(change(ctx, j.db.pool, `UPDATE jobs SET waiting = $3`+ours, job.UUID, job.Fence, waiting), ErrClaimLost)
 }
 
 // Finish marks the job done.

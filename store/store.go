@@ -101,5 +101,8 @@ func poolConfig(url string) (*pgxpool.Config, error) {
 // Ping checks that PostgreSQL answers.
 func (s *Store) Ping(ctx context.Context) error { return s.db.pool.Ping(ctx) }
 
+// PoolSize is the most connections that the store opens.
+func (s *Store) PoolSize() int { return int(s.db.pool.Stat().MaxConns()) }
+
 // Close waits for running queries and disconnects.
 func (s *Store) Close() { s.db.pool.Close() }

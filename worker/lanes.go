@@ -16,11 +16,16 @@ import (
 	"github.com/gangway/gangway/tasks"
 )
 
-// lane is one asynq server. Each has its own slots, so a dead mail server
-// stalls no membership and a hanging receiver no mail.
+// jobsPerSender is how many mail jobs a lane holds for each that it sends. With a quick
+// mail server a job spends most of its time being claimed and finished, in commits that
+// it shares with the others. As many connections would swamp a slow one.
+const jobsPerSender = 4
+
+// lane is the asynq server of one queue. Each has its own slots, so a dead mail server
+// stalls no membership, a hanging receiver no mail, and bulk mail no password reset.
 type lane struct {
-	name        string
-	weights     map[string]int
+	name        string // as in Options.Queues
+	queue       string
 	concurrency int
 	poll        time.Duration // asynq has no blocking read
 }
@@ -29,10 +34,13 @@ type lane struct {
 func Queues() []string { return []string{tasks.QueueMail, tasks.QueueAccounts, tasks.QueueWebhooks} }
 
 func chooseLanes(names []string, concurrency int) ([]lane, error) {
+	senders := cmp.Or(concurrency, 48)
+	bulk := max(senders/3, 1)
 	lanes := []lane{
-		{tasks.QueueMail, map[string]int{tasks.QueueMail: 9, tasks.QueueBulkMail: 1}, cmp.Or(concurrency, 128), 75 * time.Millisecond},
-		{tasks.QueueAccounts, map[string]int{tasks.QueueAccounts: 1}, cmp.Or(concurrency, 8), 400 * time.Millisecond},
-		{tasks.QueueWebhooks, map[string]int{tasks.QueueWebhooks: 1}, cmp.Or(concurrency, 64), 500 * time.Millisecond},
+		{tasks.QueueMail, tasks.QueueMail, max(senders-bulk, 1) * jobsPerSender, 75 * time.Millisecond},
+		{tasks.QueueMail, tasks.QueueBulkMail, bulk * jobsPerSender, 250 * time.Millisecond},
+		{tasks.QueueAccounts, tasks.QueueAccounts, cmp.Or(concurrency, 8), 400 * time.Millisecond},
+		{tasks.QueueWebhooks, tasks.QueueWebhooks, cmp.Or(concurrency, 64), 500 * time.Millisecond},
 	}
 	for _, name := range names {
 		if !slices.Contains(Queues(), name) {
@@ -44,12 +52,12 @@ func chooseLanes(names []string, concurrency int) ([]lane, error) {
 
 func (l lane) config(log *slog.Logger) asynq.Config {
 	return asynq.Config{
-		Queues:                   l.weights,
+		Queues:                   map[string]int{l.queue: 1},
 		Concurrency:              l.concurrency,
 		TaskCheckInterval:        l.poll,
 		DelayedTaskCheckInterval: time.Second,
 		ShutdownTimeout:          shutdownGrace + time.Second,
-		Logger:                   &asynqLog{log: log.With("queue", l.name), sometimes: rate.Sometimes{First: 3, Interval: 10 * time.Second}},
+		Logger:                   &asynqLog{log: log.With("queue", l.queue), sometimes: rate.Sometimes{First: 3, Interval: 10 * time.Second}},
 		LogLevel:                 asynq.WarnLevel,
 		RetryDelayFunc: func(_ int, err error, _ *asynq.Task) time.Duration {
 			if again, ok := errors.AsType[*laterError](err); ok {

@@ -142,8 +142,8 @@ func TestUnderASendRateBulkMailLetsAConfirmationPass(t *testing.T) {
 	assert.Less(t, app.Mail.Total()-before, 12)
 }
 
-// By default a worker holds this many mail jobs, and sends this many of each queue at once.
-const mailSlots, senders, bulkSenders = 128, 32, 16
+// By default a worker holds this many jobs of each mail queue, and sends this many at once.
+const mailSlots, bulkSlots, senders, bulkSenders = 128, 64, 32, 16
 
 func awaitRunning(app *testkit.App, jobs int) {
 	testkit.Await(app.T, "running jobs", func() bool { return len(app.SQL("SELECT id FROM jobs WHERE state = 'running'")) == jobs })
@@ -189,25 +189,24 @@ func TestAHangingMailServerStallsNoMembership(t *testing.T) {
 
 func TestAResetDoesNotWaitBehindBulkInvitations(t *testing.T) {
 	t.Parallel()
-	rig := testkit.New(t, testkit.Options{})
-	rig.RunAPI()
-	stop, app := rig.RunWorker(), rig.NewApp()
+	app := testkit.Start(t, testkit.Env{"GANGWAY_SMTP_TIMEOUT": "10m"})
 	app.NewUser(mira)
-	stop()
+	app.Settle()
 	tenant := app.NewTenant("Crew")
-	for i := range 150 {
-		app.Keyed("POST", "/tenants/"+tenant+"/invitations", J{"email": fmt.Sprintf("user%d@example.com", i)}).Is(201)
-	}
-	app.Public("PUT", "/users", J{"email": mira}).Is(200)
 	held, release := app.Mail.Hold(smtptest.Recipient)
 	defer release()
-
-	rig.RunWorker()
-	var first []string
-	for range bulkSenders + 1 {
-		first = append(first, <-held)
+	for i := range bulkSlots + 10 {
+		app.Keyed("POST", "/tenants/"+tenant+"/invitations", J{"email": fmt.Sprintf("user%d@example.com", i)}).Is(201)
 	}
-	assert.Contains(t, first, mira)
+	awaitRunning(app, bulkSlots)
+	for range bulkSenders {
+		<-held
+	}
+	app.Mail.Follow(nil) // those that are held stay so
+
+	app.Public("PUT", "/users", J{"email": mira}).Is(200)
+	app.Mail.Await(mira, 2)
+	assert.Empty(t, app.Mail.To("user0@example.com"))
 }
 
 func TestTemplateOverrides(t *testing.T) {

@@ -3,39 +3,56 @@ package worker
 import (
 	"cmp"
 	"context"
+	"time"
 
 	"github.com/gangway/gangway/internal/ratelimit"
 	"github.com/gangway/gangway/store"
 	"github.com/gangway/gangway/tasks"
 )
 
-// newSenders bounds the mails of each queue that are being sent, and so the SMTP
-// connections. The lane holds more jobs than that, because a job spends most of its
-// time being claimed and finished, and as many connections would swamp a mail server.
-func newSenders(concurrency int) map[string]chan struct{} {
-	return map[string]chan struct{}{
-		tasks.QueueMail:     make(chan struct{}, cmp.Or(concurrency, 32)),
-		tasks.QueueBulkMail: make(chan struct{}, cmp.Or(concurrency, 16)),
-	}
-}
+// longWait is when a wait becomes worth the two writes that record it.
+const longWait = time.Second
 
-// awaitTurn waits for a free sender, and then for the fleet's send rate.
+// awaitTurn waits for a free sender of the job's queue, and then for the fleet's send rate.
 func (w *Worker) awaitTurn(ctx context.Context, job store.Job) (release func(), err error) {
 	ctx, cancel := untilStopping(ctx)
 	defer cancel()
+	endWait := w.noteLongWait(ctx, job)
 	queue := job.Kind.Queue()
 	select {
 	case w.senders[queue] <- struct{}{}:
 	case <-ctx.Done():
-		return nil, ctx.Err()
+		return nil, cmp.Or(ctx.Err(), endWait())
 	}
 	release = func() { <-w.senders[queue] }
 	if gap := w.options.Mail.Gap; gap != 0 {
-		pace := ratelimit.Pace{Name: "mail", Gap: gap, Yielding: queue == tasks.QueueBulkMail}
-		if err := pace.AwaitTurn(ctx, w.redis); err != nil {
-			release()
-			return nil, err
-		}
+		err = ratelimit.Pace{Name: "mail", Gap: gap, Yielding: queue == tasks.QueueBulkMail}.AwaitTurn(ctx, w.redis)
+	}
+	if err = cmp.Or(err, endWait()); err != nil {
+		release()
+		return nil, err
 	}
 	return release, nil
+}
+
+// noteLongWait marks the job as waiting from longWait on. Under a low send rate it
+// may wait for hours, and the workers that die meanwhile must not use up its crashes.
+func (w *Worker) noteLongWait(ctx context.Context, job store.Job) (end func() error) {
+	set := func(waiting bool) error {
+		ctx, cancel := context.WithTimeout(ctx, databasePatience)
+		defer cancel()
+		return w.store.Jobs.SetWaiting(ctx, job, waiting)
+	}
+	noted := make(chan struct{})
+	timer := time.AfterFunc(longWait, func() {
+		defer close(noted)
+		_ = set(true) // without it a death counts, as for any running job
+	})
+	return func() error {
+		if timer.Stop() {
+			return nil
+		}
+		<-noted
+		return set(false)
+	}
 }

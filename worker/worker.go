@@ -36,7 +36,8 @@ type Options struct {
 	Letters *letter.Writer
 	// Queues are of "mail", "accounts" and "webhooks". The default is all three.
 	Queues []string
-	// Concurrency is the number of jobs at once for each of them. The defaults are 128, 8 and 64.
+	// Concurrency is the number of jobs at once for each of them. The defaults are 48, 8 and 64.
+	// Of the mails being sent, a third are bulk mail.
 	Concurrency int
 }
 
@@ -48,7 +49,7 @@ type Worker struct {
 	redis    *redis.Client
 	broker   *tasks.Broker
 	mailer   *mailer.Mailer           // nil without the mail queue
-	senders  map[string]chan struct{} // by queue
+	senders  map[string]chan struct{} // a place for each mail being sent, by queue
 	webhooks *webhook.Sender
 	lanes    []lane
 	handlers map[tasks.Kind]handler
@@ -63,13 +64,17 @@ func New(options Options) (*Worker, error) {
 	}
 	client := options.Redis.Client()
 	w := &Worker{options: options, store: options.Store, log: options.Log, redis: client, broker: tasks.NewBroker(client), lanes: lanes}
+	w.senders = make(map[string]chan struct{})
 	for _, lane := range lanes {
 		switch lane.name {
 		case tasks.QueueMail:
-			w.mailer, w.senders = mailer.New(options.Mail.Mailer), newSenders(options.Concurrency)
+			w.senders[lane.queue] = make(chan struct{}, lane.concurrency/jobsPerSender)
 		case tasks.QueueWebhooks:
 			w.webhooks = webhook.NewSender(options.Settings.AllowPrivateWebhooks, max(lane.concurrency/8, 1))
 		}
+	}
+	if len(w.senders) > 0 {
+		w.mailer = mailer.New(options.Mail.Mailer)
 	}
 	w.handlers = map[tasks.Kind]handler{
 		tasks.ConfirmationMail:    w.mailing(w.confirmationFacts),

@@ -44,7 +44,7 @@ func workerCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().StringSliceVar(&options.Queues, "queues", worker.Queues(), "the queues to serve")
-	cmd.Flags().IntVar(&options.Concurrency, "concurrency", 0, "jobs at once for each queue (default: mail 128, on up to 48 connections; accounts 8; webhooks 64)")
+	cmd.Flags().IntVar(&options.Concurrency, "concurrency", 0, "jobs at once for each queue (default: mail 48, accounts 8, webhooks 64)")
 	complete(cmd, "queues", worker.Queues())
 	return cmd
 }

@@ -37,6 +37,14 @@ func queueInvitations(app *testkit.App, n int) {
 	senders.Wait()
 }
 
+// timeReset measures from the request to the mail, for someone who has had one mail.
+func timeReset(app *testkit.App, member string) float64 {
+	return timed(func() {
+		post(app, "PUT", "/users", testkit.J{"appUuid": app.ID, "email": member})
+		app.Mail.Await(member, 2)
+	})
+}
+
 func BenchmarkSlowMailServer(b *testing.B) {
 	app, s := install(b), samples{}
 	app.StartAPI(defaultHash)
@@ -50,7 +58,7 @@ func BenchmarkSlowMailServer(b *testing.B) {
 		app.Mail.Follow(script)
 		worker := app.StartWorker()
 		defer worker.Terminate()
-		keepAt(1, 3*time.Second, func() { s.add(name, timed(func() { signUp(app) })) })
+		s.add(name, medianLatency(app, 3*time.Second))
 		app.Settle()
 	}
 	rate := func(workers int) float64 {
@@ -66,15 +74,25 @@ func BenchmarkSlowMailServer(b *testing.B) {
 			return before + 32*wave - from
 		})
 	}
+	reset := func() float64 {
+		before, member := app.Mail.Total(), signUp(app)
+		queueInvitations(app, 128)
+		defer app.StartWorker().Terminate()
+		defer app.Settle()
+		awaitMails(app, before+1+16)
+		return timeReset(app, member)
+	}
 	for range rounds {
 		latency("quick", nil)
 		latency("slow", slow)
 		one, four := rate(1), rate(4)
+		s.add("reset", reset())
 		s.add("one", one)
 		s.add("gain", four/one)
 	}
 	report("SMTP at 500 ms a mail: sign-up latency", "%.1f ms, against %.1f ms with a quick server", s.median("slow"), s.median("quick"))
 	report("SMTP at 500 ms a mail: mails/s", "one worker %.1f; four %.1f times that", s.median("one"), s.median("gain"))
+	report("SMTP at 500 ms a mail: a reset behind invitations", "%.0f ms, with its own 500", s.median("reset"))
 }
 
 func BenchmarkBacklog(b *testing.B) {
@@ -111,10 +129,7 @@ func drain(b *testing.B, jobs int, record func(string, float64)) {
 	invitee := newAddress()
 	record("rate", perSecond(func() int {
 		awaitMails(app, 500)
-		record("reset", timed(func() {
-			post(app, "PUT", "/users", testkit.J{"appUuid": app.ID, "email": member})
-			app.Mail.Await(member, 2)
-		}))
+		record("reset", timeReset(app, member))
 		record("confirmation", timed(func() { app.Mail.Await(signUp(other), 1) }))
 		post(other, "POST", "/apps/"+other.ID+"/tenants/"+tenant+"/invitations", testkit.J{"email": invitee}).Is(201)
 		invited = time.Now()

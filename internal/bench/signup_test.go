@@ -31,6 +31,13 @@ func signUpRate(app *testkit.App, hash Env) float64 {
 	return perSecond(func() int { return run(span) })
 }
 
+// medianLatency is that of one client who signs up for a while.
+func medianLatency(app *testkit.App, d time.Duration) float64 {
+	s := samples{}
+	keepAt(1, d, func() { s.add("sign-up", timed(func() { signUp(app) })) })
+	return s.median("sign-up")
+}
+
 func BenchmarkThroughput(b *testing.B) {
 	app, s := install(b), samples{}
 	for range rounds {
@@ -139,7 +146,7 @@ func BenchmarkBurst(b *testing.B) {
 func BenchmarkWithoutRedis(b *testing.B) {
 	app, s := install(b), samples{}
 	app.StartAPI(trivialHash)
-	measure := func(name string) { keepAt(1, 2*time.Second, func() { s.add(name, timed(func() { signUp(app) })) }) }
+	measure := func(name string) { s.add(name, medianLatency(app, 2*time.Second)) }
 	for range rounds {
 		measure("up")
 		app.RedisServer.Process.Signal(syscall.SIGSTOP)

@@ -85,6 +85,24 @@ func TestAJobThatAlwaysCrashesItsWorkerEndsAsFailed(t *testing.T) {
 	f.kept()
 }
 
+func TestDyingWorkersFailNoMailThatWaitsForItsTurn(t *testing.T) {
+	f := start(t, testkit.Options{Env: Env{"GANGWAY_JOB_LEASE": "2s", "GANGWAY_SWEEP_INTERVAL": "200ms", "GANGWAY_SMTP_RATE": "1/h"}}, 1, 0)
+	require.NoError(t, f.Redis.Set(t.Context(), "gangway:pace:mail", time.Now().Add(time.Hour).UnixMicro(), 0).Err())
+	f.signUp(1)
+	f.addWorkers(1)
+
+	for death := 1; death <= 5; death++ {
+		testkit.Await(t, "the wait", func() bool { return len(f.SQL("SELECT id FROM jobs WHERE waiting AND attempts = $1", death)) > 0 })
+		f.workers[0].Kill()
+		if death < 5 {
+			f.workers[0].Start()
+		}
+	}
+
+	f.StartWorker(Env{"GANGWAY_SMTP_RATE": ""})
+	f.kept()
+}
+
 func TestAPIKilledBetweenCommitAndEnqueue(t *testing.T) {
 	f := prepare(t, testkit.Options{})
 	silent, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0") // so no enqueue can get through first

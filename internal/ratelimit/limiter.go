@@ -58,11 +58,7 @@ func (l *Limiter) Forget(ctx context.Context, rule Rule, subject string) {
 	l.tryRedis(ctx, func(ctx context.Context) error { return l.redis.Del(ctx, key).Err() })
 }
 
-// countScript first restores a count that Redis has lost, from this process's own.
 var countScript = redis.NewScript(`
-if ARGV[1] == "1" and ARGV[3] ~= "0" then
-	redis.call("SET", KEYS[1], ARGV[3], "PX", ARGV[4], "NX")
-end
 if ARGV[1] == "1" and redis.call("INCR", KEYS[1]) == 1 then
 	redis.call("PEXPIRE", KEYS[1], ARGV[2])
 end
@@ -73,10 +69,9 @@ func (l *Limiter) wait(ctx context.Context, rule Rule, subject string, add int) 
 		return 0
 	}
 	key := l.key(rule, subject)
-	earlier, earlierLeft := l.local.add(key, 0, rule.Window, time.Now())
 	var shared []int64
 	l.tryRedis(ctx, func(ctx context.Context) (err error) {
-		shared, err = countScript.Run(ctx, l.redis, []string{key}, add, rule.Window.Milliseconds(), earlier, earlierLeft.Milliseconds()+1).Int64Slice()
+		shared, err = countScript.Run(ctx, l.redis, []string{key}, add, rule.Window.Milliseconds()).Int64Slice()
 		return err
 	})
 	if shared != nil && int(shared[0])-add >= rule.Limit {

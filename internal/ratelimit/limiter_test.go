@@ -95,3 +95,16 @@ func TestEventsAtOnceGetExactlyTheLimit(t *testing.T) {
 		}
 	}
 }
+
+func TestAProcessDoesNotBringBackAForgottenCount(t *testing.T) {
+	client := connect(t, testkit.StartRedis(t))
+	first, second := ratelimit.New(client, []byte("pepper")), ratelimit.New(client, []byte("pepper"))
+	rule := ratelimit.Rule{Name: "test", Limit: 3, Window: time.Hour}
+	for range rule.Limit {
+		second.Take(t.Context(), rule, "someone")
+	}
+
+	first.Forget(t.Context(), rule, "someone")
+	second.Take(t.Context(), rule, "someone")
+	assert.Zero(t, first.Take(t.Context(), rule, "someone"))
+}
