@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-// collectLessOften leaves room for about 100 MiB of garbage. Each hash leaves 19 MiB,
+// collectLessOften leaves room for about 80 MiB of garbage. Each hash leaves 19 MiB,
 // so Go would collect after every second one. The room is a quarter of a ballast that
 // is never touched, and so takes no memory. A high GOGC under a soft limit gains less:
 // its goal swings, and the runtime keeps returning pages that the next hash needs.
@@ -16,7 +16,7 @@ func collectLessOften() (ballast [][]byte) {
 	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
 		return nil
 	}
-	ballast = make([][]byte, 400)
+	ballast = make([][]byte, 320)
 	for i := range ballast {
 		ballast[i] = make([]byte, 1<<20)
 	}
