@@ -2,24 +2,35 @@ package bench
 
 import (
 	"errors"
+	"fmt"
+	"os/exec"
 	"runtime"
+	"strconv"
+	"testing"
+	"time"
 
 	"github.com/hibiken/asynq"
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"golang.org/x/crypto/argon2"
 
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/testkit"
 )
 
-func bareHash() { argon2.IDKey([]byte(testkit.Password), make([]byte, 16), 2, 19456, 1, 32) }
+// bareHash runs the hash alone, and returns hashes a second and the median of their times.
+func bareHash(b *testing.B, parallel int, d time.Duration) (rate, median float64) {
+	output, err := exec.CommandContext(b.Context(), "go", "run", "./barehash", "-parallel", strconv.Itoa(parallel), "-for", d.String()).CombinedOutput()
+	require.NoError(b, err, "%s", output)
+	_, err = fmt.Sscan(string(output), &rate, &median)
+	require.NoError(b, err)
+	return rate, median
+}
 
 // baselineA is the bare hash on all cores.
-func baselineA() float64 {
-	keepAt(runtime.NumCPU(), warmUp, bareHash)
-	return perSecond(func() int { return keepAt(runtime.NumCPU(), span/2, bareHash) })
+func baselineA(b *testing.B) float64 {
+	rate, _ := bareHash(b, runtime.NumCPU(), span/2)
+	return rate
 }
 
 // baselineB is the least that a sign-up asks of PostgreSQL and Redis. It shares no code with Gangway.

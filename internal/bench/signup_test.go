@@ -45,7 +45,7 @@ func BenchmarkThroughput(b *testing.B) {
 			name     string
 			baseline func() float64
 			hash     Env
-		}{{"A", baselineA, defaultHash}, {"B", func() float64 { return baselineB(app) }, trivialHash}} {
+		}{{"A", func() float64 { return baselineA(b) }, defaultHash}, {"B", func() float64 { return baselineB(app) }, trivialHash}} {
 			var baseline, rate float64
 			for range turns {
 				baseline += c.baseline() / turns
@@ -67,9 +67,8 @@ func BenchmarkLatency(b *testing.B) {
 	for range rounds {
 		round := samples{}
 		for range 5 { // in turns, so that both meet the same noise
-			for range 20 {
-				round.add("hash", timed(bareHash))
-			}
+			_, hash := bareHash(b, 1, time.Second)
+			round.add("hash", hash)
 			for range 20 {
 				round.add("sign-up", timed(func() { signUp(app) }))
 			}

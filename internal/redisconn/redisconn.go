@@ -18,6 +18,8 @@ const (
 	timeout = 2 * time.Second
 	// protocol 3 would have go-redis look for push messages around every command.
 	protocol = 2
+	// bufferSize fits any task. Each connection keeps two, and go-redis's own are eight times as large.
+	bufferSize = 4 << 10
 )
 
 // Target is a parsed Redis URL.
@@ -40,6 +42,7 @@ func Parse(raw string) (Target, error) {
 		o.DialTimeout, o.ReadTimeout = cmp.Or(o.DialTimeout, timeout), cmp.Or(o.ReadTimeout, timeout)
 		o.MaxRetries, o.DialerRetries, o.ContextTimeoutEnabled = cmp.Or(o.MaxRetries, 1), 1, true
 		o.Protocol = cmp.Or(o.Protocol, protocol)
+		o.ReadBufferSize, o.WriteBufferSize = cmp.Or(o.ReadBufferSize, bufferSize), cmp.Or(o.WriteBufferSize, bufferSize)
 		return Target{sentinel: o}, nil
 	}
 	o, err := redis.ParseURL(raw)
@@ -49,6 +52,7 @@ func Parse(raw string) (Target, error) {
 	o.DialTimeout, o.ReadTimeout = cmp.Or(o.DialTimeout, timeout), cmp.Or(o.ReadTimeout, timeout)
 	o.MaxRetries, o.DialerRetries, o.ContextTimeoutEnabled = cmp.Or(o.MaxRetries, 1), 1, true
 	o.Protocol = cmp.Or(o.Protocol, protocol)
+	o.ReadBufferSize, o.WriteBufferSize = cmp.Or(o.ReadBufferSize, bufferSize), cmp.Or(o.WriteBufferSize, bufferSize)
 	return Target{single: o}, nil
 }
 
