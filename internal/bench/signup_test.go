@@ -69,9 +69,8 @@ func BenchmarkLatency(b *testing.B) {
 		for range 5 { // in turns, so that both meet the same noise
 			_, hash := bareHash(b, 1, time.Second)
 			round.add("hash", hash)
-			for range 20 {
-				round.add("sign-up", timed(func() { signUp(app) }))
-			}
+			medianLatency(app, time.Second/5) // the same warm-up as the bare hash has
+			round.add("sign-up", medianLatency(app, time.Second))
 		}
 		for range 100 {
 			time.Sleep(60*time.Millisecond + rand.N(100*time.Millisecond)) // out of step with the worker's polling
