@@ -65,7 +65,7 @@ type Abandoned struct {
 // that merely ran beside it.
 func (j Jobs) ReclaimAbandoned(ctx context.Context, limit int) ([]Abandoned, error) {
 	const expired = `SELECT id FROM jobs WHERE state = 'running' AND due_at < now() ORDER BY due_at LIMIT $1`
-	const crashes = `(crashes + (NOT waiting)::int)`
+	const crashesNow = `(crashes + (NOT waiting)::int)`
 	// Most passes find nothing, and then need no transaction.
 	if _, err := scalar[uuid.UUID](ctx, j.db.pool, expired, 1); err != nil {
 		return nil, missingAs(err, nil)
@@ -76,10 +76,10 @@ func (j Jobs) ReclaimAbandoned(ctx context.Context, limit int) ([]Abandoned, err
 				UPDATE jobs SET generation = generation + 1,
 					last_error = 'the worker died or stalled during this attempt',
 					due_at = now() + crashes * random() * interval '2 seconds',
-					state = CASE WHEN `+crashes+` < $2 THEN 'pending' ELSE 'failed' END,
-					crashes = `+crashes+` % $2,
-					started_at = CASE WHEN `+crashes+` < $2 THEN started_at END,
-					finished_at = CASE WHEN `+crashes+` >= $2 THEN now() END
+					state = CASE WHEN `+crashesNow+` < $2 THEN 'pending' ELSE 'failed' END,
+					crashes = `+crashesNow+` % $2,
+					started_at = CASE WHEN `+crashesNow+` < $2 THEN started_at END,
+					finished_at = CASE WHEN `+crashesNow+` >= $2 THEN now() END
 				WHERE id = ANY (ARRAY(`+expired+` FOR UPDATE SKIP LOCKED)) RETURNING *),
 			logged AS (INSERT INTO job_errors (job_id, attempt, error) SELECT id, attempts, last_error FROM reclaimed)
 			SELECT `+taskColumns+`, state = 'failed', app_id, subject_id FROM reclaimed`, limit, maxCrashes)

@@ -22,15 +22,16 @@ func (w *Worker) awaitTurn(ctx context.Context, job store.Job) (release func(), 
 	select {
 	case w.senders[queue] <- struct{}{}:
 	case <-ctx.Done():
-		return nil, cmp.Or(ctx.Err(), endWait())
+		_ = endWait() // the job is handed back either way
+		return nil, ctx.Err()
 	}
 	release = func() { <-w.senders[queue] }
 	if gap := w.options.Mail.Gap; gap != 0 {
 		err = ratelimit.Pace{Name: "mail", Gap: gap, Yielding: queue == tasks.QueueBulkMail}.AwaitTurn(ctx, w.redis)
 	}
-	if err = cmp.Or(err, endWait()); err != nil {
+	if endErr := endWait(); err != nil || endErr != nil {
 		release()
-		return nil, err
+		return nil, cmp.Or(err, endErr)
 	}
 	return release, nil
 }
