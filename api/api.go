@@ -57,7 +57,7 @@ func New(options Options) (http.Handler, error) {
 	s := &server{
 		store: options.Store, log: options.Log, catalog: options.Catalog,
 		apps:     &appCache{store: options.Store.Apps},
-		hasher:   password.NewHasher(settings.Argon2, settings.HashConcurrency),
+		hasher:   password.NewHasher(settings.Argon2, settings.HashConcurrency, options.Log),
 		admitted: make(chan struct{}, waitingPerHash*settings.HashConcurrency),
 
 		signUpQueries: semaphore.NewWeighted(int64(min(queriesPerHash*settings.HashConcurrency, max(options.Store.PoolSize()*2/3, 1)))),

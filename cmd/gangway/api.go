@@ -2,7 +2,6 @@ package main
 
 import (
 	"net"
-	"runtime"
 
 	"github.com/spf13/cobra"
 
@@ -26,7 +25,6 @@ func apiCommand() *cobra.Command {
 				return err
 			}
 			defer disconnect()
-			defer runtime.KeepAlive(collectLessOften()) // before any hash has used the heap
 			listener, err := serve.Listen(ctx, settings.Listener)
 			if err != nil {
 				return err

@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"net/http"
 	"os"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
@@ -17,6 +18,7 @@ import (
 	"github.com/gangway/gangway/internal/redisconn"
 	"github.com/gangway/gangway/internal/secret"
 	"github.com/gangway/gangway/internal/serve"
+	"github.com/gangway/gangway/internal/timerslack"
 	"github.com/gangway/gangway/store"
 	"github.com/gangway/gangway/tasks"
 )
@@ -116,7 +118,7 @@ func (s *service) run(ctx context.Context, parts ...part) error {
 		mux.Handle("GET /readyz", health.Ready(s.checks...))
 		parts = append(parts, serve.Server{Listener: listener, Handler: mux, Log: s.log}.Run)
 	}
-	relaxTimers()
+	timerslack.Allow(time.Millisecond)
 	running, ctx := errgroup.WithContext(ctx)
 	for _, part := range append(parts, returnIdleMemory) {
 		running.Go(func() error { return part(ctx) })

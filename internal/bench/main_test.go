@@ -107,13 +107,19 @@ func report(measure, format string, args ...any) {
 	fmt.Printf("%-52s %s\n", measure, fmt.Sprintf(format, args...))
 }
 
-// mebibytes reads VmRSS, or its peak VmHWM.
-func mebibytes(b *testing.B, p *testkit.Process, field string) float64 {
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Pid()))
-	require.NoError(b, err)
-	kib, err := strconv.ParseFloat(regexp.MustCompile(field + `:\s*(\d+)`).FindStringSubmatch(string(status))[1], 64)
-	require.NoError(b, err)
-	return kib / 1024
+// mebibytes reads VmRSS, or its peak VmHWM, and adds that of the API's hashing processes.
+// The pages that they share then count several times.
+func mebibytes(b *testing.B, p *testkit.Process, field string) (total float64) {
+	for _, folder := range append(p.Children(), fmt.Sprint("/proc/", p.Pid())) {
+		status, err := os.ReadFile(folder + "/status")
+		require.NoError(b, err)
+		found := regexp.MustCompile(field + `:\s*(\d+)`).FindSubmatch(status)
+		require.NotNil(b, found, "%s has just ended", folder)
+		kib, err := strconv.ParseFloat(string(found[1]), 64)
+		require.NoError(b, err)
+		total += kib / 1024
+	}
+	return total
 }
 
 // cpuTime adds up the process's threads.

@@ -7,13 +7,16 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
+	"log/slog"
+	"runtime"
 	"strconv"
 	"strings"
 	"time"
 
-	"golang.org/x/crypto/argon2"
 	"golang.org/x/text/unicode/norm"
+	"golang.org/x/time/rate"
 
+	"github.com/gangway/gangway/internal/hashproc"
 	"github.com/gangway/gangway/internal/metrics"
 )
 
@@ -58,19 +61,27 @@ func (p Params) WeakerThan(other Params) bool {
 
 const (
 	saltLength = 16
-	keyLength  = 32
 	phcPrefix  = "$argon2id$v=19$"
+	// worthAProcessKiB is the least memory at which a hash gains more from a process than the pipes cost.
+	worthAProcessKiB = 1024
 )
 
 // Hasher runs a bounded number of hashes at once, which bounds their memory.
 type Hasher struct {
-	params Params
-	slots  chan struct{}
+	params    Params
+	slots     chan struct{}
+	processes *processes
+	log       *slog.Logger
+	warning   rate.Sometimes
 }
 
 // NewHasher returns a Hasher that runs at most concurrency hashes at once.
-func NewHasher(params Params, concurrency int) *Hasher {
-	return &Hasher{params: params, slots: make(chan struct{}, concurrency)}
+func NewHasher(params Params, concurrency int, log *slog.Logger) *Hasher {
+	return &Hasher{
+		params: params, slots: make(chan struct{}, concurrency),
+		processes: &processes{program: ownProgram, idleLife: idleLife},
+		log:       log, warning: rate.Sometimes{Interval: time.Minute},
+	}
 }
 
 // Hash returns the password's hash in PHC format.
@@ -117,7 +128,23 @@ func (h *Hasher) derive(ctx context.Context, password string, salt []byte, p Par
 		return nil, err // a client that has left costs no hash
 	}
 	metrics.HashWait.Observe(time.Since(queued).Seconds())
-	return argon2.IDKey(norm.NFC.Bytes([]byte(password)), salt, p.Passes, p.MemoryKiB, p.Lanes, keyLength), nil
+	return h.run(ctx, hashproc.Job{Password: norm.NFC.Bytes([]byte(password)), Salt: salt, MemoryKiB: p.MemoryKiB, Passes: p.Passes, Lanes: p.Lanes})
+}
+
+// run prefers a hashing process, but no request fails for want of one.
+func (h *Hasher) run(ctx context.Context, job hashproc.Job) ([]byte, error) {
+	if runtime.GOOS != "linux" || job.MemoryKiB < worthAProcessKiB || h.processes.endQuiet() {
+		return job.Run(), nil
+	}
+	key, err := h.processes.run(ctx, job)
+	switch {
+	case err == nil:
+		return key, nil
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	}
+	h.warning.Do(func() { h.log.Warn("a hashing process failed, so the API hashes by itself", "error", err) })
+	return job.Run(), nil
 }
 
 func splitHash(hash string) (params Params, salt, key []byte, err error) {

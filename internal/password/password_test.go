@@ -2,6 +2,7 @@ package password
 
 import (
 	"context"
+	"log/slog"
 	"strings"
 	"testing"
 
@@ -32,7 +33,7 @@ func TestPolicy(t *testing.T) {
 }
 
 func TestVerify(t *testing.T) {
-	hasher, long := NewHasher(cheap, 1), strings.Repeat("x", 100)
+	hasher, long := NewHasher(cheap, 1, slog.Default()), strings.Repeat("x", 100)
 	hash, err := hasher.Hash(t.Context(), " café"+long)
 	require.NoError(t, err)
 	for password, want := range map[string]bool{" café" + long: true, " cafe\u0301" + long: true, "café" + long: false, " café" + long[1:]: false} {
@@ -47,7 +48,7 @@ func TestVerify(t *testing.T) {
 }
 
 func TestAClientThatHasLeftCostsNoHash(t *testing.T) {
-	hasher := NewHasher(cheap, 1)
+	hasher := NewHasher(cheap, 1, slog.Default())
 	ctx, leave := context.WithCancel(t.Context())
 	hasher.slots <- struct{}{}
 	results := make(chan error)

@@ -2,9 +2,11 @@ package testkit
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
@@ -101,6 +103,18 @@ func (p *Process) Start() {
 		require.False(t, p.Ended(), "%s ended as it started", p.args[0])
 		return Try(t, Request{Method: "GET", URL: p.Ops + "/healthz"}).Status == 200
 	})
+}
+
+// Children returns the /proc folders of the processes that this one has started.
+func (p *Process) Children() (folders []string) {
+	all, _ := filepath.Glob("/proc/[0-9]*") // the pattern is valid
+	for _, folder := range all {
+		status, _ := os.ReadFile(folder + "/status") // it may have ended
+		if strings.Contains(string(status), fmt.Sprintf("\nPPid:\t%d\n", p.Pid())) {
+			folders = append(folders, folder)
+		}
+	}
+	return folders
 }
 
 // Kill is kill -9.
