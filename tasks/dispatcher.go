@@ -14,9 +14,10 @@ import (
 const (
 	dispatchBuffer = 4096
 	dispatchBatch  = 256
-	// dispatchRest follows a send, so that under load tasks travel together. One that finds the
-	// dispatcher rested leaves at once.
-	dispatchRest  = 50 * time.Millisecond
+	// A task that comes after a lull leaves at once. Those that follow it closely wait for the
+	// next lull, or dispatchWait at most: a batch costs Redis and the workers far less than its parts.
+	dispatchLull  = 50 * time.Millisecond
+	dispatchWait  = 300 * time.Millisecond
 	dispatchDrain = 2 * time.Second
 )
 
@@ -69,8 +70,8 @@ func (d *Dispatcher) run(ctx context.Context) {
 	for ctx.Err() == nil {
 		select {
 		case first := <-d.buffer:
-			if sent := d.sendWith(ctx, first); sent < dispatchBatch {
-				d.rest()
+			for batch := []Task{first}; len(batch) > 0 && ctx.Err() == nil; batch = d.gather() {
+				d.send(ctx, batch)
 			}
 		case <-d.closing:
 			if len(d.buffer) == 0 {
@@ -80,22 +81,30 @@ func (d *Dispatcher) run(ctx context.Context) {
 	}
 }
 
-// sendWith sends first and those that wait behind it, and returns their number.
-func (d *Dispatcher) sendWith(ctx context.Context, first Task) int {
-	list := []Task{first}
-	for len(d.buffer) > 0 && len(list) < dispatchBatch {
-		list = append(list, <-d.buffer)
+// gather returns the next batch, which is empty after a lull.
+func (d *Dispatcher) gather() (batch []Task) {
+	lull, deadline := time.NewTimer(dispatchLull), time.After(dispatchWait)
+	for len(batch) < dispatchBatch {
+		select {
+		case task := <-d.buffer:
+			batch = append(batch, task)
+			lull.Reset(dispatchLull)
+		case <-lull.C:
+			return batch
+		case <-deadline:
+			return batch
+		case <-d.closing:
+			if len(d.buffer) == 0 {
+				return batch
+			}
+		}
 	}
-	if err := d.broker.enqueueAll(ctx, list); err != nil {
-		metrics.DispatchMisses.Add(float64(len(list)))
-		d.warning.Do(func() { d.log.Warn("Redis takes no jobs; they wait in PostgreSQL", "error", err) })
-	}
-	return len(list)
+	return batch
 }
 
-func (d *Dispatcher) rest() {
-	select {
-	case <-time.After(dispatchRest):
-	case <-d.closing:
+func (d *Dispatcher) send(ctx context.Context, batch []Task) {
+	if err := d.broker.enqueueAll(ctx, batch); err != nil {
+		metrics.DispatchMisses.Add(float64(len(batch)))
+		d.warning.Do(func() { d.log.Warn("Redis takes no jobs; they wait in PostgreSQL", "error", err) })
 	}
 }
