@@ -26,9 +26,9 @@ type Job struct {
 
 // header precedes a job's password and salt. The answer is the salt, and then the key.
 type header struct {
-	MemoryKiB, Passes          uint32
-	Lanes, Cores               uint8
-	PasswordLength, SaltLength uint32
+	MemoryKiB, Passes                 uint32
+	Lanes                             uint8
+	Cores, PasswordLength, SaltLength int64
 }
 
 // Run hashes in this process.
@@ -39,8 +39,8 @@ func (j Job) Run() (key []byte) {
 // RunIn hashes in the process that has this standard input and output.
 func (j Job) RunIn(input io.Writer, output io.Reader) (key []byte, err error) {
 	head, err := binary.Append(nil, binary.BigEndian, header{
-		MemoryKiB: j.MemoryKiB, Passes: j.Passes, Lanes: j.Lanes, Cores: uint8(min(int(j.Lanes), runtime.GOMAXPROCS(0))),
-		PasswordLength: uint32(len(j.Password)), SaltLength: uint32(len(j.Salt)),
+		MemoryKiB: j.MemoryKiB, Passes: j.Passes, Lanes: j.Lanes, Cores: int64(min(int(j.Lanes), runtime.GOMAXPROCS(0))),
+		PasswordLength: int64(len(j.Password)), SaltLength: int64(len(j.Salt)),
 	})
 	if err != nil {
 		return nil, err

@@ -14,7 +14,7 @@ import (
 	"github.com/gangway/gangway/internal/timerslack"
 )
 
-// Argument, as the only one, makes the program a hashing process.
+// Argument makes the program a hashing process, if it is the only one.
 const Argument = "--hashing-process"
 
 // Environment is all that a hashing process gets, so it holds no secret. With
