@@ -171,6 +171,30 @@ func TestMailsTakeTurnsOnABoundedNumberOfConnections(t *testing.T) {
 	assert.LessOrEqual(t, app.Mail.Connections.Load(), int64(senders+bulkSenders+1), "one more checks readiness")
 }
 
+func TestTheConcurrencyFlagBoundsTheConnections(t *testing.T) {
+	t.Parallel()
+	app := testkit.New(t, testkit.Options{}).NewApp()
+	app.StartAPI()
+	tenant := app.NewTenant("Crew")
+	for i := range 10 {
+		app.Keyed("POST", "/tenants/"+tenant+"/invitations", J{"email": fmt.Sprintf("guest%d@example.com", i)}).Is(201)
+		app.SignUp(fmt.Sprintf("user%d@example.com", i)).Is(201)
+	}
+	held, release := app.Mail.Hold(smtptest.Recipient)
+	app.Launch(testkit.Env{"GANGWAY_SMTP_TIMEOUT": "10m"}, "worker", "--concurrency", "6")
+	awaitRunning(app, 18) // all confirmations, and four invitations for each of their senders
+
+	sending := map[byte]int{}
+	for range 6 {
+		sending[(<-held)[0]]++
+	}
+	assert.Equal(t, map[byte]int{'u': 4, 'g': 2}, sending)
+	release()
+	app.Settle()
+	assert.Equal(t, 20, app.Mail.Total())
+	assert.LessOrEqual(t, app.Mail.Connections.Load(), int64(7), "one more checks readiness")
+}
+
 func TestAHangingMailServerStallsNoMembership(t *testing.T) {
 	t.Parallel()
 	app := testkit.Start(t, testkit.Env{"GANGWAY_SMTP_TIMEOUT": "10m"})
