@@ -14,7 +14,9 @@ import (
 const (
 	dispatchBuffer = 4096
 	dispatchBatch  = 256
-	// A task that comes after a lull leaves at once. Those that follow it closely wait for the
+	// dispatchMoment is long enough for the other tasks of a commit to follow its first.
+	dispatchMoment = time.Millisecond
+	// A commit's tasks leave at once after a lull. Those that follow them closely wait for the
 	// next lull, or dispatchWait at most: a batch costs Redis and the workers far less than its parts.
 	dispatchLull  = 50 * time.Millisecond
 	dispatchWait  = 300 * time.Millisecond
@@ -44,7 +46,7 @@ func NewDispatcher(broker *Broker, log *slog.Logger) *Dispatcher {
 		cancel:  cancel,
 		warning: rate.Sometimes{Interval: 10 * time.Second},
 	}
-	d.sender.Go(func() { d.run(ctx) })
+	d.sender.Go(func() { d.run(ctx, d.send) })
 	return d
 }
 
@@ -66,12 +68,13 @@ func (d *Dispatcher) Close() {
 	d.cancel()
 }
 
-func (d *Dispatcher) run(ctx context.Context) {
+func (d *Dispatcher) run(ctx context.Context, send func(context.Context, []Task)) {
 	for ctx.Err() == nil {
 		select {
 		case first := <-d.buffer:
-			for batch := []Task{first}; len(batch) > 0 && ctx.Err() == nil; batch = d.gather() {
-				d.send(ctx, batch)
+			batch := d.gather([]Task{first}, dispatchMoment)
+			for ; len(batch) > 0 && ctx.Err() == nil; batch = d.gather(nil, dispatchLull) {
+				send(ctx, batch)
 			}
 		case <-d.closing:
 			if len(d.buffer) == 0 {
@@ -81,14 +84,14 @@ func (d *Dispatcher) run(ctx context.Context) {
 	}
 }
 
-// gather returns the next batch, which is empty after a lull.
-func (d *Dispatcher) gather() (batch []Task) {
-	lull, deadline := time.NewTimer(dispatchLull), time.After(dispatchWait)
+// gather adds to a batch until no task has come for the length of a pause.
+func (d *Dispatcher) gather(batch []Task, pause time.Duration) []Task {
+	lull, deadline := time.NewTimer(pause), time.After(dispatchWait)
 	for len(batch) < dispatchBatch {
 		select {
 		case task := <-d.buffer:
 			batch = append(batch, task)
-			lull.Reset(dispatchLull)
+			lull.Reset(pause)
 		case <-lull.C:
 			return batch
 		case <-deadline:

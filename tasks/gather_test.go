@@ -1,6 +1,8 @@
 package tasks
 
 import (
+	"context"
+	"fmt"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -8,30 +10,34 @@ import (
 	"github.com/stretchr/testify/assert"
 )
 
-func TestWhenABatchLeaves(t *testing.T) {
+func TestWhenBatchesLeave(t *testing.T) {
 	const ms = time.Millisecond
 	for name, c := range map[string]struct {
-		tasks, want int
-		gap, after  time.Duration
-		closing     bool
+		tasks           int
+		gap, closeAfter time.Duration
+		want            []string
 	}{
-		"nothing follows":  {after: 50 * ms},
-		"at a lull":        {tasks: 3, gap: 40 * ms, want: 3, after: 130 * ms},
-		"with no lull":     {tasks: 20, gap: 40 * ms, want: 8, after: 300 * ms},
-		"when it is full":  {tasks: 300, gap: ms, want: 256, after: 255 * ms},
-		"as the API stops": {tasks: 5, want: 5, closing: true},
+		"a commit's tasks together": {3, 10 * time.Microsecond, time.Minute, []string{"3 at 1.02ms"}},
+		"each after a lull":         {2, 60 * ms, time.Minute, []string{"1 at 1ms", "1 at 61ms"}},
+		"at the next lull":          {4, 40 * ms, time.Minute, []string{"1 at 1ms", "3 at 170ms"}},
+		"with no lull":              {10, 40 * ms, time.Minute, []string{"1 at 1ms", "7 at 301ms", "2 at 410ms"}},
+		"when they are full":        {300, 0, time.Minute, []string{"256 at 0s", "44 at 50ms"}},
+		"as the API stops":          {3, 5 * ms, 20 * ms, []string{"1 at 1ms", "2 at 20ms"}},
 	} {
 		synctest.Test(t, func(t *testing.T) { // on a simulated clock
 			d := &Dispatcher{buffer: make(chan Task, dispatchBuffer), closing: make(chan struct{})}
-			for i := range c.tasks {
-				defer time.AfterFunc(time.Duration(i)*c.gap, func() { d.Dispatch(Task{}) }).Stop()
-			}
-			if synctest.Wait(); c.closing {
-				close(d.closing)
-			}
-			started := time.Now()
-			assert.Len(t, d.gather(), c.want, name)
-			assert.Equal(t, c.after, time.Since(started), name)
+			go func() {
+				for range c.tasks {
+					d.Dispatch(Task{})
+					time.Sleep(c.gap)
+				}
+			}()
+			time.AfterFunc(c.closeAfter, func() { close(d.closing) })
+			started, batches := time.Now(), []string{}
+			d.run(t.Context(), func(_ context.Context, batch []Task) {
+				batches = append(batches, fmt.Sprint(len(batch), " at ", time.Since(started)))
+			})
+			assert.Equal(t, c.want, batches, name)
 		})
 	}
 }
