@@ -51,7 +51,8 @@ type server struct {
 	signUpQueries *semaphore.Weighted
 }
 
-// New returns the API's handler.
+// New returns the API's handler. On Linux its hasher starts the running program again,
+// as a hashing process, in which some init functions run but main does not.
 func New(options Options) (http.Handler, error) {
 	settings := options.Settings
 	s := &server{

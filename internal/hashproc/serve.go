@@ -17,8 +17,8 @@ import (
 // Argument makes the program a hashing process, if it is the only one.
 const Argument = "--hashing-process"
 
-// Environment is all that a hashing process gets, so it holds no secret. With
-// GOGC on, Go would return the pages that the next hash needs.
+// Environment replaces the API's, which holds secrets. With GOGC on,
+// Go would return the pages that the next hash needs.
 func Environment() []string { return []string{"GOMAXPROCS=1", "GOGC=off"} }
 
 // The process takes over here and not in main, before the other packages have loaded

@@ -16,8 +16,8 @@ var (
 	common     = condenseLists()
 )
 
-// condenseLists keeps sorted hashes and frees the library's 90,000 strings. The
-// collector would walk them again and again, since Argon2's garbage keeps setting it off.
+// condenseLists keeps sorted hashes and frees the library's 90,000 strings,
+// which take more memory, and which each collection would walk.
 func condenseLists() []uint64 {
 	hashes := make([]uint64, 0, 90_000)
 	// The library files each entry under one list only, so "chocolate" is not among its passwords.

@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"golang.org/x/text/unicode/norm"
-	"golang.org/x/time/rate"
 
 	"github.com/gangway/gangway/internal/hashproc"
 	"github.com/gangway/gangway/internal/metrics"
@@ -72,15 +71,13 @@ type Hasher struct {
 	slots     chan struct{}
 	processes *processes
 	log       *slog.Logger
-	warning   rate.Sometimes
 }
 
 // NewHasher returns a Hasher that runs at most concurrency hashes at once.
 func NewHasher(params Params, concurrency int, log *slog.Logger) *Hasher {
 	return &Hasher{
-		params: params, slots: make(chan struct{}, concurrency),
-		processes: &processes{program: ownProgram, idleLife: idleLife},
-		log:       log, warning: rate.Sometimes{Interval: time.Minute},
+		params: params, slots: make(chan struct{}, concurrency), log: log,
+		processes: &processes{program: ownProgram, idleLife: idleLife, hangLimit: hangLimit},
 	}
 }
 
@@ -128,23 +125,21 @@ func (h *Hasher) derive(ctx context.Context, password string, salt []byte, p Par
 		return nil, err // a client that has left costs no hash
 	}
 	metrics.HashWait.Observe(time.Since(queued).Seconds())
-	return h.run(ctx, hashproc.Job{Password: norm.NFC.Bytes([]byte(password)), Salt: salt, MemoryKiB: p.MemoryKiB, Passes: p.Passes, Lanes: p.Lanes})
+	return h.run(hashproc.Job{Password: norm.NFC.Bytes([]byte(password)), Salt: salt, MemoryKiB: p.MemoryKiB, Passes: p.Passes, Lanes: p.Lanes}), nil
 }
 
 // run prefers a hashing process, but no request fails for want of one.
-func (h *Hasher) run(ctx context.Context, job hashproc.Job) ([]byte, error) {
-	if runtime.GOOS != "linux" || job.MemoryKiB < worthAProcessKiB || h.processes.endQuiet() {
-		return job.Run(), nil
+func (h *Hasher) run(job hashproc.Job) (key []byte) {
+	if runtime.GOOS == "linux" && job.MemoryKiB >= worthAProcessKiB && h.processes.wantNext() {
+		key, err := h.processes.run(job)
+		if err == nil {
+			return key
+		}
+		if h.processes.rest() {
+			h.log.Warn("a hashing process failed, so the API hashes by itself for a minute", "error", err)
+		}
 	}
-	key, err := h.processes.run(ctx, job)
-	switch {
-	case err == nil:
-		return key, nil
-	case ctx.Err() != nil:
-		return nil, ctx.Err()
-	}
-	h.warning.Do(func() { h.log.Warn("a hashing process failed, so the API hashes by itself", "error", err) })
-	return job.Run(), nil
+	return job.Run()
 }
 
 func splitHash(hash string) (params Params, salt, key []byte, err error) {

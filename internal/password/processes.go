@@ -1,9 +1,9 @@
 package password
 
 import (
-	"context"
-	"errors"
+	"fmt"
 	"io"
+	"os"
 	"os/exec"
 	"slices"
 	"sync"
@@ -17,17 +17,21 @@ const (
 	ownProgram = "/proc/self/exe"
 	// idleLife is how long a hashing process waits for more work, and keeps its memory.
 	idleLife = 10 * time.Second
+	// hangLimit leaves a request the time to hash without the process that hung.
+	hangLimit = 5 * time.Second
+	// restAfterFailure keeps a lasting fault from costing each hash a new process.
+	restAfterFailure = time.Minute
 )
 
 // processes runs hashes outside the API. In it, their garbage would set off
 // the collector every second hash, and requests would queue behind them for a core.
 type processes struct {
-	program  string
-	idleLife time.Duration
+	program             string
+	idleLife, hangLimit time.Duration
 
-	mu       sync.Mutex
-	idle     []*process // the latest last, so that those beyond the need come to end
-	lastHash time.Time
+	mu                    sync.Mutex
+	idle                  []*process // the latest last, so that those beyond the need come to end
+	lastHash, lastFailure time.Time
 }
 
 type process struct {
@@ -37,25 +41,38 @@ type process struct {
 	retirement *time.Timer
 }
 
-// endQuiet notes a hash, and reports whether it is the first for a while.
-// A lone hash would take longer to start a process than to do without.
-func (p *processes) endQuiet() (wasQuiet bool) {
+// wantNext notes a hash, and reports whether a process should run it. The first for
+// a while may be a lone one, which would take longer to start a process than to do without.
+func (p *processes) wantNext() bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	wasQuiet, p.lastHash = time.Since(p.lastHash) > p.idleLife, time.Now()
-	return wasQuiet
+	busy := time.Since(p.lastHash) < p.idleLife
+	p.lastHash = time.Now()
+	return busy && time.Since(p.lastFailure) > restAfterFailure
+}
+
+// rest notes a failure, and reports whether the processes were in use until now.
+func (p *processes) rest() (begun bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	begun, p.lastFailure = time.Since(p.lastFailure) > restAfterFailure, time.Now()
+	return begun
 }
 
 // run uses an idle process, or starts one. The caller bounds how many run at once.
-func (p *processes) run(ctx context.Context, job hashproc.Job) ([]byte, error) {
+// It takes no context: a client that leaves must not cost the next one a new process.
+func (p *processes) run(job hashproc.Job) ([]byte, error) {
 	proc, err := p.take()
 	if err != nil {
 		return nil, err
 	}
-	spare := context.AfterFunc(ctx, proc.kill) // one that hangs must not keep its slot
+	hanging := time.AfterFunc(p.hangLimit, proc.kill)
 	key, err := job.RunIn(proc.input, proc.output)
-	if !spare() || err != nil {
-		return nil, errors.Join(ctx.Err(), err, proc.end())
+	if !hanging.Stop() {
+		err = fmt.Errorf("no answer in %s", p.hangLimit)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w (%s)", err, proc.end())
 	}
 	p.keep(proc)
 	return key, nil
@@ -87,13 +104,13 @@ func (p *processes) retire(proc *process) {
 	defer p.mu.Unlock()
 	if i := slices.Index(p.idle, proc); i >= 0 { // or it was taken just now
 		p.idle = slices.Delete(p.idle, i, i+1)
-		go func() { _ = proc.end() }() // the error is its killing
+		go proc.end()
 	}
 }
 
 func startProcess(program string) (*process, error) {
 	cmd := exec.Command(program, hashproc.Argument) //nolint:noctx // it serves many requests
-	cmd.Args[0], cmd.Env = "gangway", hashproc.Environment()
+	cmd.Args[0], cmd.Env, cmd.Stderr = "gangway", hashproc.Environment(), os.Stderr
 	input, err := cmd.StdinPipe()
 	if err != nil {
 		return nil, err
@@ -108,7 +125,8 @@ func startProcess(program string) (*process, error) {
 func (p *process) kill() { _ = p.cmd.Process.Kill() } // it may have ended
 
 // end returns how the process ended.
-func (p *process) end() error {
+func (p *process) end() *os.ProcessState {
 	p.kill()
-	return p.cmd.Wait()
+	_ = p.cmd.Wait() // the state says the same
+	return p.cmd.ProcessState
 }

@@ -26,7 +26,7 @@ const referenceHash = "$argon2id$v=19$m=65536,t=2,p=1$c29tZXNhbHQ$CTFhFdXPJO1aFa
 func busyHasher(t *testing.T, slots int) (*Hasher, *strings.Builder) {
 	log := new(strings.Builder)
 	h := NewHasher(Params{MemoryKiB: worthAProcessKiB, Passes: 1, Lanes: 1}, slots, slog.New(slog.NewTextHandler(log, nil)))
-	h.processes.idleLife = time.Hour
+	h.processes.idleLife, h.processes.hangLimit = time.Hour, time.Minute
 	t.Cleanup(func() {
 		for _, proc := range idle(h) {
 			h.processes.retire(proc)
@@ -98,6 +98,9 @@ func TestAHashSurvivesItsProcess(t *testing.T) {
 	require.NoError(t, first.Kill())
 	hashRightly(t, h, "after a kill")
 	assert.Contains(t, log.String(), "signal: killed")
+	hashRightly(t, h, "during the rest")
+	assert.Empty(t, idle(h))
+	h.processes.lastFailure = time.Now().Add(-restAfterFailure)
 	hashRightly(t, h, "starts another")
 	assert.NotSame(t, first, onlyProcess(t, h))
 }
@@ -121,25 +124,47 @@ func TestAHashNeedsNoProcess(t *testing.T) {
 	}
 }
 
-func TestAHangingProcessEndsWithItsRequest(t *testing.T) {
+func TestAHashOutlastsAHangingProcess(t *testing.T) {
 	h, log := busyHasher(t, 1)
 	hashRightly(t, h, "starts one")
 	hanging := onlyProcess(t, h)
 	require.NoError(t, hanging.Signal(syscall.SIGSTOP))
+	h.processes.hangLimit = 100 * time.Millisecond
+	right, err := h.Verify(t.Context(), "password", referenceHash)
+	require.NoError(t, err)
+	assert.True(t, right)
+	assert.NoDirExists(t, fmt.Sprint("/proc/", hanging.Pid))
+	assert.Contains(t, log.String(), "no answer in 100ms")
+}
+
+// Without its verdict, a wrong guess would go uncounted.
+func TestAClientThatLeavesInMidHashEndsNeitherHashNorProcess(t *testing.T) {
+	h, log := busyHasher(t, 1)
+	hashRightly(t, h, "starts one")
+	first := onlyProcess(t, h)
+	require.NoError(t, first.Signal(syscall.SIGSTOP))
 	ctx, leave := context.WithCancel(t.Context())
 	go func() {
 		assert.Eventually(t, func() bool { return len(idle(h)) == 0 }, time.Minute, time.Millisecond)
 		leave()
+		assert.NoError(t, first.Signal(syscall.SIGCONT))
 	}()
-	_, err := h.Verify(ctx, "password", referenceHash)
-	require.ErrorIs(t, err, context.Canceled)
-	assert.NoDirExists(t, fmt.Sprint("/proc/", hanging.Pid))
-	hashRightly(t, h, "the slot is free")
+	right, err := h.Verify(ctx, "a wrong guess", referenceHash)
+	require.NoError(t, err)
+	assert.False(t, right)
+	assert.Same(t, first, onlyProcess(t, h))
 	assert.Empty(t, log.String())
 }
 
+func TestAfterAQuietTimeALoneHashStartsNoProcess(t *testing.T) {
+	h, _ := busyHasher(t, 1)
+	h.processes.lastHash = time.Now().Add(-h.processes.idleLife)
+	hashRightly(t, h, "a lone one")
+	assert.Empty(t, idle(h))
+}
+
 func TestAnIdleProcessEnds(t *testing.T) {
-	pool := &processes{program: ownProgram, idleLife: time.Millisecond}
+	pool := &processes{program: ownProgram, idleLife: time.Millisecond, hangLimit: time.Minute}
 	proc, err := pool.take()
 	require.NoError(t, err)
 	pool.keep(proc)
@@ -148,7 +173,7 @@ func TestAnIdleProcessEnds(t *testing.T) {
 	job := hashproc.Job{MemoryKiB: 8, Passes: 1, Lanes: 1}
 	for i := range 20 { // some come just as their process is due to end
 		time.Sleep(time.Duration(i) * 100 * time.Microsecond)
-		key, err := pool.run(t.Context(), job)
+		key, err := pool.run(job)
 		require.NoError(t, err)
 		assert.Equal(t, job.Run(), key)
 	}
