@@ -3,9 +3,11 @@ package bench
 import (
 	"errors"
 	"fmt"
+	"log/slog"
 	"os/exec"
 	"runtime"
 	"strconv"
+	"sync"
 	"testing"
 	"time"
 
@@ -15,6 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/password"
 	"github.com/gangway/gangway/internal/testkit"
 )
 
@@ -31,6 +34,25 @@ func bareHash(b *testing.B, parallel int, d time.Duration) (rate, median float64
 func baselineA(b *testing.B) float64 {
 	rate, _ := bareHash(b, runtime.NumCPU(), span/2)
 	return rate
+}
+
+// hasherAlone is like bareHash, but has the API's hashing processes, which are quicker.
+func hasherAlone(b *testing.B, parallel int, d time.Duration) (rate, median float64) {
+	hasher, s := password.NewHasher(password.Recommended, parallel, slog.Default()), samples{}
+	var mu sync.Mutex
+	hash := func() {
+		took := timed(func() {
+			_, err := hasher.Hash(b.Context(), "a password of usual length")
+			assert.NoError(b, err)
+		})
+		mu.Lock()
+		defer mu.Unlock()
+		s.add("hash", took)
+	}
+	keepAt(parallel, d/5, hash) // warms up
+	clear(s)
+	rate = perSecond(func() int { return keepAt(parallel, d, hash) })
+	return rate, s.median("hash")
 }
 
 // baselineB is the least that a sign-up asks of PostgreSQL and Redis. It shares no code with Gangway.

@@ -49,9 +49,9 @@ func post(app *testkit.App, method, path string, body testkit.J) testkit.Answer 
 	return testkit.Try(app.T, testkit.Request{Method: method, URL: app.URL + "/api/v1" + path, Body: body, Headers: app.KeyHeaders(app.Keys.Write, "write")})
 }
 
-func signUp(app *testkit.App) (address string) {
+func signUp(app *testkit.App, fields ...testkit.J) (address string) {
 	address = newAddress()
-	if answer := post(app, "POST", "/users?language=en", app.Form(address)); answer.Status != 201 {
+	if answer := post(app, "POST", "/users?language=en", app.Form(address).With(fields...)); answer.Status != 201 {
 		assert.Fail(app.T, "a sign-up was refused", answer.Body)
 	}
 	return address

@@ -2,6 +2,7 @@ package bench
 
 import (
 	"math/rand/v2"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -60,6 +61,25 @@ func BenchmarkThroughput(b *testing.B) {
 	report("Sign-ups/s, trivial hash", "%.0f; baseline B %.0f; %.1f%% (rounds: %.0f)", s.median("B rate"), s.median("B"), s.median("B share"), s["B share"])
 }
 
+// BenchmarkHasher says how much Gangway gains on the baselines in the hash itself.
+func BenchmarkHasher(b *testing.B) {
+	s := samples{}
+	for range rounds {
+		round := samples{}
+		for range turns {
+			bareRate, _ := bareHash(b, runtime.NumCPU(), 2*time.Second)
+			rate, _ := hasherAlone(b, runtime.NumCPU(), 2*time.Second)
+			round.add("share", 100*rate/bareRate)
+			_, bareTime := bareHash(b, 1, time.Second)
+			_, took := hasherAlone(b, 1, time.Second)
+			round.add("saved", bareTime-took)
+		}
+		s.add("share", round.median("share"))
+		s.add("saved", round.median("saved"))
+	}
+	report("Hashing processes alone", "%.0f%% of baseline A; one hash is %.1f ms quicker than bare", s.median("share"), s.median("saved"))
+}
+
 func BenchmarkLatency(b *testing.B) {
 	app, s := install(b), samples{}
 	app.StartAPI(defaultHash)
@@ -74,7 +94,7 @@ func BenchmarkLatency(b *testing.B) {
 		}
 		for range 100 {
 			time.Sleep(60*time.Millisecond + rand.N(100*time.Millisecond)) // out of step with the worker's polling
-			address, answered := signUp(app), time.Now()
+			address, answered := signUp(app, testkit.J{"referrer": "newsletter"}), time.Now() // the mail is its second job
 			round.add("mail", ms(app.Mail.Await(address, 1).Received.Sub(answered)))
 		}
 		s.add("hash", round.median("hash"))
@@ -93,6 +113,10 @@ func BenchmarkIdle(b *testing.B) {
 		time.Sleep(5 * time.Second)
 		s.add("fresh api", mebibytes(b, api, "VmRSS"))
 		s.add("fresh worker", mebibytes(b, worker, "VmRSS"))
+		for _, nth := range []string{"first", "second", "third"} {
+			s.add(nth, timed(func() { signUp(app) }))
+		}
+		app.Settle()
 		before := app.Mail.Total()
 		awaitMails(app, before+keepAt(8, 2*time.Second, func() { signUp(app) }))
 		time.Sleep(10 * time.Second)
@@ -107,6 +131,7 @@ func BenchmarkIdle(b *testing.B) {
 		worker.Terminate()
 	}
 	report("Resident memory after start", "api %.1f MiB, worker %.1f MiB", s.median("fresh api"), s.median("fresh worker"))
+	report("The first sign-ups after a quiet time", "%.0f, %.0f and %.0f ms", s.median("first"), s.median("second"), s.median("third"))
 	report("Idle worker", "%.1f%% of a core", s.median("cpu"))
 	report("Resident memory, 20 s after work", "api %.1f MiB, worker %.1f MiB; without the binary's shared pages %.1f and %.1f",
 		s.median("api"), s.median("worker"), s.median("own api"), s.median("own worker"))
