@@ -93,7 +93,7 @@ func BenchmarkLatency(b *testing.B) {
 			round.add("sign-up", medianLatency(app, time.Second))
 		}
 		for range 100 {
-			time.Sleep(60*time.Millisecond + rand.N(100*time.Millisecond)) // out of step with the worker's polling
+			time.Sleep(60*time.Millisecond + rand.N(100*time.Millisecond))                    // out of step with the worker's polling
 			address, answered := signUp(app, testkit.J{"referrer": "newsletter"}), time.Now() // the mail is its second job
 			round.add("mail", ms(app.Mail.Await(address, 1).Received.Sub(answered)))
 		}
