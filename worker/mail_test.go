@@ -149,22 +149,32 @@ func awaitRunning(app *testkit.App, jobs int) {
 	testkit.Await(app.T, "running jobs", func() bool { return len(app.SQL("SELECT id FROM jobs WHERE state = 'running'")) == jobs })
 }
 
-func TestMailsTakeTurnsOnABoundedNumberOfConnections(t *testing.T) {
-	t.Parallel()
-	app := testkit.Start(t, testkit.Env{"GANGWAY_SMTP_TIMEOUT": "10m"})
+// inviteAndSignUp asks for n mails of each queue, to guest… and to user….
+func inviteAndSignUp(app *testkit.App, n int) {
 	tenant := app.NewTenant("Crew")
-	held, release := app.Mail.Hold(smtptest.Recipient)
-	for i := range 40 {
+	for i := range n {
 		app.Keyed("POST", "/tenants/"+tenant+"/invitations", J{"email": fmt.Sprintf("guest%d@example.com", i)}).Is(201)
 		app.SignUp(fmt.Sprintf("user%d@example.com", i)).Is(201)
 	}
+}
+
+// countByInitial waits for n held recipients.
+func countByInitial(held <-chan string, n int) map[byte]int {
+	counts := map[byte]int{}
+	for range n {
+		counts[(<-held)[0]]++
+	}
+	return counts
+}
+
+func TestMailsTakeTurnsOnABoundedNumberOfConnections(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t, testkit.Env{"GANGWAY_SMTP_TIMEOUT": "10m"})
+	held, release := app.Mail.Hold(smtptest.Recipient)
+	inviteAndSignUp(app, 40)
 	awaitRunning(app, 80)
 
-	sending := map[byte]int{}
-	for range senders + bulkSenders {
-		sending[(<-held)[0]]++
-	}
-	assert.Equal(t, map[byte]int{'u': senders, 'g': bulkSenders}, sending)
+	assert.Equal(t, map[byte]int{'u': senders, 'g': bulkSenders}, countByInitial(held, senders+bulkSenders))
 	release()
 	app.Settle()
 	assert.Equal(t, 80, app.Mail.Total())
@@ -175,20 +185,12 @@ func TestTheConcurrencyFlagBoundsTheConnections(t *testing.T) {
 	t.Parallel()
 	app := testkit.New(t, testkit.Options{}).NewApp()
 	app.StartAPI()
-	tenant := app.NewTenant("Crew")
-	for i := range 10 {
-		app.Keyed("POST", "/tenants/"+tenant+"/invitations", J{"email": fmt.Sprintf("guest%d@example.com", i)}).Is(201)
-		app.SignUp(fmt.Sprintf("user%d@example.com", i)).Is(201)
-	}
+	inviteAndSignUp(app, 10)
 	held, release := app.Mail.Hold(smtptest.Recipient)
 	app.Launch(testkit.Env{"GANGWAY_SMTP_TIMEOUT": "10m"}, "worker", "--concurrency", "6")
 	awaitRunning(app, 18) // all confirmations, and four invitations for each of their senders
 
-	sending := map[byte]int{}
-	for range 6 {
-		sending[(<-held)[0]]++
-	}
-	assert.Equal(t, map[byte]int{'u': 4, 'g': 2}, sending)
+	assert.Equal(t, map[byte]int{'u': 4, 'g': 2}, countByInitial(held, 6))
 	release()
 	app.Settle()
 	assert.Equal(t, 20, app.Mail.Total())

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"os/exec"
 	"runtime"
 	"strconv"
 	"sync"
@@ -23,9 +22,8 @@ import (
 
 // bareHash runs the hash alone, and returns hashes a second and the median of their times.
 func bareHash(b *testing.B, parallel int, d time.Duration) (rate, median float64) {
-	output, err := exec.CommandContext(b.Context(), "go", "run", "./barehash", "-parallel", strconv.Itoa(parallel), "-for", d.String()).CombinedOutput()
-	require.NoError(b, err, "%s", output)
-	_, err = fmt.Sscan(string(output), &rate, &median)
+	output := runCommand(b, "go", "run", "./barehash", "-parallel", strconv.Itoa(parallel), "-for", d.String())
+	_, err := fmt.Sscan(output, &rate, &median)
 	require.NoError(b, err)
 	return rate, median
 }

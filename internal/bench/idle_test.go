@@ -1,11 +1,8 @@
 package bench
 
 import (
-	"os/exec"
 	"testing"
 	"time"
-
-	"github.com/stretchr/testify/require"
 
 	"github.com/gangway/gangway/internal/testkit"
 )
@@ -18,10 +15,8 @@ func BenchmarkIdle(b *testing.B) {
 }
 
 func dropFromPageCache(b *testing.B, path string) {
-	for _, command := range [][]string{{"sync", path}, {"dd", "if=" + path, "iflag=nocache", "count=0"}} {
-		output, err := exec.CommandContext(b.Context(), command[0], command[1:]...).CombinedOutput()
-		require.NoError(b, err, "%s", output)
-	}
+	runCommand(b, "sync", path)
+	runCommand(b, "dd", "if="+path, "iflag=nocache", "count=0")
 }
 
 func measureIdle(b *testing.B) {

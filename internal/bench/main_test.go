@@ -3,6 +3,7 @@ package bench
 import (
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -82,6 +83,12 @@ func awaitMails(app *testkit.App, total int) {
 	for deadline := time.Now().Add(20 * time.Minute); app.Mail.Total() < total; time.Sleep(5 * time.Millisecond) {
 		require.True(app.T, time.Now().Before(deadline), "mail is missing")
 	}
+}
+
+func runCommand(b *testing.B, name string, args ...string) string {
+	output, err := exec.CommandContext(b.Context(), name, args...).CombinedOutput()
+	require.NoError(b, err, "%s", output)
+	return string(output)
 }
 
 func ms(d time.Duration) float64 { return d.Seconds() * 1000 }
