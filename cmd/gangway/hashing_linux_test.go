@@ -25,7 +25,8 @@ func TestAHashingProcessLoadsNoLargeTables(t *testing.T) {
 func TestAHashingProcessHoldsNoSecretAndDiesWithItsAPI(t *testing.T) {
 	t.Parallel()
 	app := testkit.New(t, testkit.Options{}).NewApp()
-	api := app.StartAPI(Env{"GANGWAY_ARGON2": ""})
+	// The least that gets a process. Under the race detector the default can be slow enough to count as hanging.
+	api := app.StartAPI(Env{"GANGWAY_ARGON2": "m=1024,t=1,p=1"})
 	app.SignUp(mira)
 	assert.Empty(t, api.Children())
 	app.SignUp(noor)
