@@ -11,8 +11,9 @@ LINT := .tools/$(LINT_VERSION)/golangci-lint
 dev: build
 	@exec bin/gangway dev
 
+# Stripped, like the image's binary and the one that the tests and benchmarks run.
 build:
-	CGO_ENABLED=0 go build $(TAGS) -o bin/gangway ./cmd/gangway
+	CGO_ENABLED=0 go build $(TAGS) -ldflags=-s -o bin/gangway ./cmd/gangway
 
 # The tests mostly wait, so more of them run at once than there are cores.
 test:
