@@ -5,8 +5,14 @@ BENCH ?= .
 FUZZTIME ?= 30s
 LINT_VERSION := v2.15.0
 LINT := .tools/$(LINT_VERSION)/golangci-lint
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
+APIDIFF := .tools/$(APIDIFF_VERSION)/apidiff
+OASDIFF_VERSION := v1.39.0
+OASDIFF := .tools/$(OASDIFF_VERSION)/oasdiff
+# The tools run only briefly, so building them without optimisation saves time.
+INSTALL_TOOL = GOBIN=$(abspath $(@D)) go install -gcflags='all=-N -l -dwarf=false' -ldflags=-s
 
-.PHONY: dev build test lint linter chaos bench fuzz check-deploy
+.PHONY: dev build test lint tools check-released chaos bench fuzz check-deploy
 
 dev: build
 	@exec bin/gangway dev
@@ -26,11 +32,19 @@ lint: $(LINT)
 	go vet $(TAGS) -race ./...
 	GOFLAGS="$$(go env GOFLAGS) -race" $(LINT) run
 
-linter: $(LINT)
+check-released: $(APIDIFF) $(OASDIFF)
+	.ci/check-released $(APIDIFF) $(OASDIFF)
 
-# Unoptimised, it builds much sooner than it runs slower.
+tools: $(LINT) $(APIDIFF) $(OASDIFF)
+
 $(LINT):
-	GOBIN=$(abspath $(dir $(LINT))) go install -gcflags='all=-N -l -dwarf=false' -ldflags=-s github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	$(INSTALL_TOOL) github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+$(APIDIFF):
+	$(INSTALL_TOOL) golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+
+$(OASDIFF):
+	$(INSTALL_TOOL) github.com/oasdiff/oasdiff@$(OASDIFF_VERSION)
 
 chaos:
 	@.ci/install servers

@@ -1,72 +1,219 @@
 package main
 
 import (
+	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
+	"strconv"
 	"testing"
 
-	"github.com/hibiken/asynq"
-	"github.com/jackc/pgx/v5"
 	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
 
+	"github.com/gangway/gangway/internal/smtptest"
 	"github.com/gangway/gangway/internal/testkit"
 	"github.com/gangway/gangway/store"
-	"github.com/gangway/gangway/tasks"
 )
 
-// The fixture is a dump with a waiting job of each kind, and what Redis, clients and
-// mailboxes held at that moment. Its expiry dates were moved to the year 2200.
-func TestTheFirstSchemaUpgradesAndFinishesItsJobs(t *testing.T) {
+// fromEachRelease runs a test with one app, reached through a release and through the working tree's program.
+// The release has made the schema and the app, and nothing runs yet.
+func fromEachRelease(t *testing.T, test func(t *testing.T, old, current *testkit.App)) {
 	t.Parallel()
-	outside := gjson.Parse(testkit.Read(t, "cmd/gangway/testdata/schema-1/outside.json"))
-	held := func(name string) string { return outside.Get(name).String() }
-	env := Env{"GANGWAY_DATABASE_URL": testkit.EmptyDatabase(t), "GANGWAY_SECRET": held("secret")}
-	conn, err := pgx.Connect(t.Context(), env["GANGWAY_DATABASE_URL"])
-	require.NoError(t, err)
-	defer conn.Close(t.Context())
-	_, err = conn.Exec(t.Context(), testkit.Read(t, "cmd/gangway/testdata/schema-1/database.sql"))
-	require.NoError(t, err)
+	for _, release := range testkit.Releases(t) {
+		t.Run(release.Commit[:7], func(t *testing.T) {
+			oldRig, rig := release.Install(t)
+			made := gjson.Parse(oldRig.Gangway("app", "create", "--name", "Harbour", "--redirect-url", testkit.RedirectURL, "--set", "referralReward=10", "--json"))
+			id, keys := made.Get("uuid").String(), store.APIKeys{Write: made.Get("writeKey").String()}
+			test(t, &testkit.App{Rig: oldRig, ID: id, Keys: keys}, &testkit.App{Rig: rig, ID: id, Keys: keys})
+		})
+	}
+}
 
-	fails(t, 0, env, "migrate")
-	app := &testkit.App{Rig: testkit.New(t, testkit.Options{Env: env}), ID: held("app"), Keys: store.APIKeys{Write: held("writeKey")}}
-	verifier, err := standardwebhooks.NewWebhook(held("webhookSecret"))
-	require.NoError(t, err)
+// receiveDeletions registers a webhook, and reports for each delivery whether its signature is right.
+func receiveDeletions(app *testkit.App) chan error {
 	verified := make(chan error, 10)
-	receiver := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+	receiver := httptest.NewUnstartedServer(nil)
+	hook := app.Keyed("POST", "/webhooks", J{"url": "http://" + receiver.Listener.Addr().String(), "events": []string{"user.deleted"}}).Is(201)
+	verifier, err := standardwebhooks.NewWebhook(hook.Item("secret"))
+	require.NoError(app.T, err)
+	receiver.Config.Handler = http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
 		verified <- verifier.Verify(body, r.Header)
-	}))
-	defer receiver.Close()
-	app.SQL("UPDATE webhooks SET url = $1", receiver.URL)
-	for _, task := range outside.Get("tasks").Array() {
-		require.Contains(t, tasks.Kinds(), tasks.Kind(task.Get("kind").String()))
-		_, err := asynq.NewClientFromRedisClient(app.Redis).Enqueue(asynq.NewTask(task.Get("kind").String(), []byte(task.Get("payload").String())),
-			asynq.Queue(task.Get("queue").String()), asynq.TaskID(task.Get("id").String()))
-		require.NoError(t, err)
-	}
-	app.StartAPI()
-	app.StartWorker(Env{"GANGWAY_SWEEP_INTERVAL": "24h"}) // so the old payloads must do the work
-	app.Gangway("jobs", "retry", "--failed")
-	app.Settle()
+	})
+	receiver.Start()
+	app.T.Cleanup(receiver.Close)
+	return verified
+}
 
-	assert.Equal(t, store.JobCounts{Done: app.Jobs().Done}, app.Jobs())
-	for _, name := range []string{"mira", "changed", "invitee", "friend", "waiting", "failed"} {
-		assert.Len(t, app.Mail.To(name+"@example.com"), 1, name)
+// requireKept requires all of before in after, which may have more fields.
+func requireKept(t *testing.T, path string, before, after gjson.Result) {
+	t.Helper()
+	switch {
+	case before.IsObject():
+		for name, value := range before.Map() {
+			requireKept(t, path+"."+name, value, after.Map()[name])
+		}
+	case before.IsArray():
+		require.Len(t, after.Array(), len(before.Array()), path)
+		for i, value := range before.Array() {
+			requireKept(t, path+"."+strconv.Itoa(i), value, after.Array()[i])
+		}
+	default:
+		require.Equal(t, before.Raw, after.Raw, path)
 	}
+}
+
+func askForReset(app *testkit.App, email string) (token string) {
+	earlier := len(app.Mail.To(email))
+	app.Public("PUT", "/users", J{"email": email}).Is(200)
+	return app.Mail.Await(email, earlier+1).Token()
+}
+
+func useReset(app *testkit.App, token string) testkit.Answer {
+	return app.Public("PUT", "/users", J{"confirmHash": token, "password": "tide and time", "passwordConfirmation": "tide and time"})
+}
+
+func TestWhatAReleaseStoredOpensWholeAfterTheUpgrade(t *testing.T) {
+	fromEachRelease(t, func(t *testing.T, old, app *testkit.App) {
+		oldAPI, oldWorker := old.StartAPI(), old.StartWorker()
+
+		// Records, a sign-in, a failed job, and links in people's mailboxes.
+		user := old.NewUser(mira, J{"name": "Mira Holt", "phoneNumber": "+4930901820"})
+		tenant, referred := user.Item("tenantsAsAdmin.0.tenant.uuid"), J{"referrer": user.Item("referralCode")}
+		old.Keyed("POST", "/tags", J{"name": "beta"}).Is(201)
+		old.Keyed("PUT", "/users/"+mira, J{"tags": []string{"beta"}, "addresses": []J{{"locality": "Wien"}}}).Is(200)
+		old.NewUser("changed@example.com", referred)
+		tokens, unusedCode, verified := old.SignIn(mira), old.Code(mira), receiveDeletions(old)
+		old.Public("POST", "/users?language=en", old.Form("mailed@example.com"), "Idempotency-Key", "first").Is(201)
+		confirmLink := old.Mail.Await("mailed@example.com", 1).Link
+		resetToken, changedToken := askForReset(old, mira), askForReset(old, "changed@example.com")
+		_, invitationToken := old.Invite(tenant, "invited@example.com")
+		_, noorsToken := old.Invite(tenant, noor)
+		old.NewUser("erased@example.com")
+		old.Settle()
+		mend := old.Mail.Refuse(smtptest.Recipient, 550, "5.1.1 Unknown")
+		old.SignUp("failed@example.com").Is(201)
+		old.Settle()
+		mend()
+		oldWorker.Terminate()
+
+		// One job that waits only in PostgreSQL, and then one of each kind that waits in Redis too.
+		old.SignUp("unqueued@example.com").Is(201)
+		testkit.Await(t, "the task", func() bool { return old.Redis.Exists(t.Context(), "asynq:{mail}:pending").Val() == 1 })
+		require.NoError(t, old.Redis.FlushAll(t.Context()).Err())
+		old.SignUp("waiting@example.com").Is(201)
+		old.Public("PUT", "/users", J{"email": mira}).Is(200)
+		useReset(old, changedToken).Is(200)
+		old.Keyed("POST", "/tenants/"+tenant+"/invitations", J{"email": "invitee@example.com"}).Is(201)
+		old.Keyed("POST", "/users/"+mira+"/referral-invites", J{"email": "friend@example.com"}).Is(201)
+		old.SignUp(noor, referred, J{"invitationToken": noorsToken}).Is(201)
+		old.Keyed("DELETE", "/users/erased@example.com", nil).Is(200)
+		releasedKinds := regexp.MustCompile(`(?m)^\w+:\S+$`).FindAllString(old.Gangway("__complete", "jobs", "list", "--kind", ""), -1)
+		require.ElementsMatch(t, releasedKinds, old.SQL("SELECT DISTINCT kind FROM jobs WHERE state = 'pending'"), "each kind of the release needs a waiting job here")
+
+		answers := map[string]testkit.Answer{}
+		for _, path := range []string{
+			"", "/keys", "/users", "/users/" + mira + "/export", "/users/failed@example.com/export", "/tags", "/webhooks", "/referrals", "/referral-ledger",
+			"/tenants", "/tenants/" + tenant + "/members", "/tenants/" + tenant + "/invitations",
+		} {
+			answers[path] = old.Get(path)
+		}
+		oldAPI.Terminate()
+
+		app.Gangway("migrate")
+		app.StartAPI()
+		for path, before := range answers {
+			requireKept(t, path, before.Get("@this"), app.Get(path).Get("@this"))
+		}
+		app.Redeem(unusedCode).Is(201)
+
+		mailsBefore := map[string]int{}
+		for _, name := range []string{"mira", "changed", "invitee", "friend", "waiting", "failed", "unqueued"} {
+			mailsBefore[name+"@example.com"] = len(app.Mail.To(name + "@example.com"))
+		}
+		app.StartWorker(Env{"GANGWAY_SWEEP_INTERVAL": "24h"}) // so the release's payloads must do the work
+		app.Gangway("jobs", "retry", "--failed")
+		testkit.Await(t, "the queued jobs", func() bool { jobs := app.Jobs(); return jobs.Pending+jobs.Running == 1 })
+		assert.Empty(t, app.Mail.To("unqueued@example.com"))
+		app.StartWorker()
+		app.Settle()
+
+		assert.Equal(t, store.JobCounts{Done: app.Jobs().Done}, app.Jobs())
+		for address, before := range mailsBefore {
+			assert.Len(t, app.Mail.To(address), before+1, address)
+		}
+		require.Len(t, verified, 1)
+		require.NoError(t, <-verified)
+		assert.Equal(t, []string{mira, noor}, app.Members(tenant))
+		app.NewUser("changed+again@example.com", referred) // this mailbox has had its reward
+		app.Settle()
+		assert.Equal(t, "[2,1,20]", app.Get("/users/"+mira+"/referral-balance").Item("[qualified,rejected,points]"))
+
+		app.SignIn(mira)
+		app.As(tokens, "GET", "/users/me", nil).Is(200)
+		app.Refresh(tokens).Is(201)
+		app.Public("POST", "/users?language=en", app.Form("mailed@example.com"), "Idempotency-Key", "first").Is(201)
+		app.Do("POST", confirmLink, nil).Is(200).Has("Address confirmed")
+		useReset(app, resetToken).Is(200)
+		app.SignUp("invited@example.com", J{"invitationToken": invitationToken}).Is(201)
+	})
+}
+
+// liveThrough takes one person through every kind of job. Each step goes to the other API than the step before.
+func liveThrough(t *testing.T, name string, one, other *testkit.App, verified chan error) {
+	founder, guest := name+"-founder@example.com", name+"-guest@example.com"
+	user := one.SignUp(founder).Is(201)
+	tenant := user.Item("tenantsAsAdmin.0.tenant.uuid")
+	other.Confirm(founder, 1).Is(200)
+	tokens := one.Refresh(other.Redeem(one.Code(founder)).Is(201)).Is(201)
+
+	other.As(tokens, "POST", "/tenants/"+tenant+"/invitations", J{"email": guest}).Is(201)
+	one.SignUp(guest, J{"invitationToken": one.Mail.Await(guest, 1).Token(), "referrer": user.Item("referralCode")}).Is(201)
+	assert.Equal(t, []string{founder, guest}, other.Members(tenant))
+	assert.Equal(t, "10", one.Get("/users/"+founder+"/referral-balance").Item("points"))
+	other.Keyed("POST", "/users/"+founder+"/referral-invites", J{"email": name + "-friend@example.com"}).Is(201)
+	one.Mail.Await(name+"-friend@example.com", 1)
+
+	useReset(other, askForReset(one, guest)).Is(200)
+	one.Mail.Await(guest, 3)
+	one.SignIn(guest, J{"password": "tide and time"})
+	other.Set(J{"termsVersion": name})
+	one.Get("/users/" + guest + "/export")
+	other.Keyed("DELETE", "/users/"+guest, nil).Is(200)
+	one.Settle()
 	require.Len(t, verified, 1)
 	require.NoError(t, <-verified)
-	assert.Equal(t, []string{mira, noor}, app.Members(held("tenant")))
-	assert.Equal(t, "10", app.Get("/users/"+mira+"/referral-balance").Item("points"))
-	assert.Subset(t, app.Get("/users/"+mira).Get("items.0").Value(), outside.Get("user").Value())
+}
 
-	app.SignIn(mira)
-	app.Do("POST", "/api/v1/tokens", J{"client_id": app.ID, "refresh_token": held("refreshToken")}).Is(201)
-	app.Public("POST", "/users?language=en", app.Form("mailed@example.com"), "Idempotency-Key", "first").Is(201)
-	app.Public("PUT", "/user-confirm-hashes/"+held("confirmHash"), nil).Is(200)
-	app.Public("PUT", "/users", J{"confirmHash": held("resetHash"), "password": "tide and time", "passwordConfirmation": "tide and time"}).Is(200)
-	app.SignUp("invited@example.com", J{"invitationToken": held("invitationToken")}).Is(201)
+func TestAReleaseKeepsWorkingDuringARollingUpgrade(t *testing.T) {
+	fromEachRelease(t, func(t *testing.T, old, app *testkit.App) {
+		oldAPI, oldWorker := old.StartAPI(), old.StartWorker()
+		verified := receiveDeletions(old)
+		liveThrough(t, "before", old, old, verified)
+
+		app.Gangway("migrate")
+		liveThrough(t, "migrated", old, old, verified) // on connections that have prepared their statements for the old schema
+
+		oldAPI.Terminate()
+		oldWorker.Terminate()
+		old.Gangway("migrate") // as its systemd unit does at each start
+		oldAPI.Start()
+		app.StartAPI()
+		for i, workers := range [][]*testkit.App{{old}, {old, app}, {app}} {
+			var running []*testkit.Process
+			for _, program := range workers {
+				running = append(running, program.StartWorker())
+			}
+			liveThrough(t, fmt.Sprint("old-first-", i), old, app, verified)
+			liveThrough(t, fmt.Sprint("new-first-", i), app, old, verified)
+			for _, worker := range running {
+				worker.Terminate()
+			}
+		}
+		assert.Equal(t, store.JobCounts{Done: app.Jobs().Done}, app.Jobs())
+	})
 }

@@ -19,7 +19,18 @@ import (
 
 // Command prepares the built program with only these settings, in an empty folder.
 func Command(t testing.TB, env Env, args ...string) *exec.Cmd {
-	cmd := exec.Command(Binary(t), args...) //nolint:noctx // a Process is stopped by its test's clean-up
+	return command(t, Binary(t), env, args)
+}
+
+func (r *Rig) command(env Env, args []string) *exec.Cmd {
+	if r.release != "" {
+		return command(r.T, r.release, env, args)
+	}
+	return Command(r.T, env, args...)
+}
+
+func command(t testing.TB, program string, env Env, args []string) *exec.Cmd {
+	cmd := exec.Command(program, args...) //nolint:noctx // a Process is stopped by its test's clean-up
 	cmd.Dir, cmd.Env = t.TempDir(), []string{"PATH=" + os.Getenv("PATH"), "GORACE=atexit_sleep_ms=0"}
 	for name, value := range env {
 		cmd.Env = append(cmd.Env, name+"="+value)
@@ -36,8 +47,12 @@ type Result struct {
 // Run runs the built program to its end.
 func Run(t testing.TB, env Env, args ...string) Result {
 	t.Helper()
+	return runToEnd(t, Command(t, env, args...))
+}
+
+func runToEnd(t testing.TB, cmd *exec.Cmd) Result {
+	t.Helper()
 	var stdout, stderr strings.Builder
-	cmd := Command(t, env, args...)
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
 	if err := cmd.Run(); err != nil {
 		_, exited := errors.AsType[*exec.ExitError](err)
@@ -49,7 +64,7 @@ func Run(t testing.TB, env Env, args ...string) Result {
 // Gangway runs a command that must succeed, and returns its output.
 func (r *Rig) Gangway(args ...string) string {
 	r.T.Helper()
-	result := Run(r.T, r.Env, args...)
+	result := runToEnd(r.T, r.command(r.Env, args))
 	require.Zero(r.T, result.Code, result.Out+result.Err)
 	return result.Out
 }
@@ -98,7 +113,7 @@ func FreeAddress() string { return devstack.Loopback(devstack.FreePort()) }
 func (p *Process) Start() {
 	t := p.rig.T
 	t.Helper()
-	p.Process = Spawn(t, Command(t, p.env, p.args...), p.rig.Output)
+	p.Process = Spawn(t, p.rig.command(p.env, p.args), p.rig.Output)
 	Await(t, p.args[0]+" to start", func() bool {
 		require.False(t, p.Ended(), "%s ended as it started", p.args[0])
 		return Try(t, Request{Method: "GET", URL: p.Ops + "/healthz"}).Status == 200

@@ -88,7 +88,8 @@ func (r *Rig) Do(method, target string, body any, headers ...string) Answer {
 	}
 	request := Request{Method: method, URL: target, Body: body, Headers: headers}
 	answer := Try(r.T, request)
-	if assert.NotContains(r.T, []int{0, 500}, answer.Status, "%s %s: %s", method, target, answer.Body) {
+	answered := assert.NotContains(r.T, []int{0, 500}, answer.Status, "%s %s: %s", method, target, answer.Body)
+	if answered && r.release == "" { // a release lacks the fields that were added after it
 		assert.NoError(r.T, Conforms(r.T.Context(), request, answer), "%s %s: %s", method, target, answer.Body)
 	}
 	return answer

@@ -50,6 +50,8 @@ type Rig struct {
 	Output io.Writer // where processes write; Log unless it is replaced
 
 	RedisServer, PostgresServer *Service
+
+	release string // the released program that it runs, or "" for the working tree's
 }
 
 // Service is a server that a test can stop and start again.

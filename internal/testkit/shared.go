@@ -7,10 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"runtime"
-	"runtime/debug"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -98,27 +96,4 @@ func createDatabase(t testing.TB, template string) string {
 	_, err = conn.Exec(t.Context(), "CREATE DATABASE "+name+" STRATEGY file_copy TEMPLATE "+template)
 	require.NoError(t, err)
 	return databaseURL(name)
-}
-
-var build = sync.OnceValues(func() (string, error) {
-	path := filepath.Join(scratch, "gangway")
-	cmd := exec.CommandContext(context.Background(), "go", "build", "-ldflags=-s", "-o", path)
-	info, _ := debug.ReadBuildInfo() // a test binary has it
-	for _, setting := range info.Settings {
-		if setting.Key == "-race" || setting.Key == "-tags" {
-			cmd.Args = append(cmd.Args, setting.Key+"="+setting.Value)
-		}
-	}
-	cmd.Dir = Path("cmd/gangway")
-	if output, err := cmd.CombinedOutput(); err != nil {
-		return "", fmt.Errorf("%w\n%s", err, output)
-	}
-	return path, nil
-})
-
-// Binary returns the built program. It has the tests' build tags, and their race detector.
-func Binary(t testing.TB) string {
-	path, err := build()
-	require.NoError(t, err)
-	return path
 }
