@@ -8,45 +8,56 @@ formatters:
 
 linters:
   default: standard
-  enable: [bodyclose, depguard, errorlint, gocritic, gosec, misspell, noctx, nolintlint, revive, unconvert, unparam]
+  enable: [bodyclose, depguard, errorlint, gochecknoinits, gocritic, gosec, misspell, noctx, nolintlint, revive, unconvert, unparam]
   exclusions:
     presets: [std-error-handling, common-false-positives]
     rules:
-      - path: (_test\.go|internal/(testkit|smtptest)/.*)$
-        linters: [gosec, unparam]
+      - path: (_test\.go|internal/test/(testkit|smtptest)/.*)$
+        linters: [gochecknoinits, gosec, unparam]
   settings:
     gosec:
       excludes:
         - G204 # the dev stack exists to run programs that it has found
         - G404 # math/rand only spreads retries and picks ports
     depguard:
+      # Imports run one way: cmd → api, worker → internal/onboarding → store → tasks → the rest of internal.
+      # docs/architecture.md has the diagram. Tests and their helpers in internal/test may import anything.
       rules:
-        # Imports run one way: cmd → api, worker → store → tasks → internal.
-        api-and-worker:
-          files: ["!$test", "!**/cmd/**", "!**/internal/testkit/**"]
+        api:
+          files: ["!$test", "!${base-path}/cmd/**", "!${base-path}/api/**", "!${base-path}/internal/test/**"]
           deny:
             - { pkg: github.com/gangway/gangway/api, desc: only cmd wires the API }
+        worker:
+          files: ["!$test", "!${base-path}/cmd/**", "!${base-path}/worker/**", "!${base-path}/internal/test/**"]
+          deny:
             - { pkg: github.com/gangway/gangway/worker, desc: only cmd wires the worker }
-        store:
-          files: ["!$test", "**/tasks/**", "**/internal/**", "!**/internal/doctor/**", "!**/internal/testkit/**"]
+        onboarding:
+          files: ["!$test", "!${base-path}/cmd/**", "!${base-path}/api/**", "!${base-path}/internal/onboarding/**"]
+          deny:
+            - { pkg: github.com/gangway/gangway/internal/onboarding, desc: only the doors call the use cases }
+        use-cases:
+          files: ["!$test", "${base-path}/internal/onboarding/**"]
+          deny:
+            - { pkg: net/http, desc: the use cases know nothing of HTTP }
+        below-the-store:
+          files: ["!$test", "${base-path}/tasks/**", "${base-path}/internal/**", "!${base-path}/internal/onboarding/**", "!${base-path}/internal/test/**"]
           deny:
             - { pkg: github.com/gangway/gangway/store, desc: this package lies below the store }
-            - { pkg: github.com/gangway/gangway/tasks, desc: internal packages are leaves }
+            - { pkg: github.com/gangway/gangway/tasks, desc: this package lies below tasks }
         sql:
-          files: ["!$test", "!**/store/**", "!**/internal/testkit/**", "!**/internal/config/parse.go"]
+          files: ["!$test", "!${base-path}/store/**", "!${base-path}/internal/test/**", "!${base-path}/internal/config/parse.go"]
           deny:
             - { pkg: github.com/jackc/pgx, desc: SQL lives in store }
             - { pkg: database/sql, desc: SQL lives in store }
         gin:
-          files: ["!**/api/**"]
+          files: ["!${base-path}/api/**"]
           deny:
             - { pkg: github.com/gin-gonic, desc: Gin lives in api }
         asynq:
-          files: ["!$test", "!**/tasks/**", "!**/worker/**", "!**/internal/monitor/**"]
+          files: ["!$test", "!${base-path}/tasks/**", "!${base-path}/worker/*.go", "!${base-path}/cmd/gangway/internal/monitor/**"]
           deny:
-            - { pkg: github.com/hibiken, desc: "asynq lives in tasks, worker and the monitor" }
+            - { pkg: github.com/hibiken, desc: "asynq lives in tasks, the worker's machinery and the monitor" }
         test-helpers:
-          files: ["!$test", "!**/internal/testkit/**"]
+          files: ["!$test", "!${base-path}/internal/test/**"]
           deny:
-            - { pkg: github.com/gangway/gangway/internal/testkit, desc: it is for tests }
-            - { pkg: github.com/gangway/gangway/internal/smtptest, desc: it is for tests }
+            - { pkg: github.com/gangway/gangway/internal/test, desc: it is for tests }

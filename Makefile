@@ -48,11 +48,11 @@ $(OASDIFF):
 
 chaos:
 	@.ci/install servers
-	CGO_ENABLED=0 go test $(TAGS) -v -count=1 -timeout 30m ./internal/faults -run TestChaos -signups 10000 -seed $(SEED)
+	CGO_ENABLED=0 go test $(TAGS) -v -count=1 -timeout 30m ./internal/test/faults -run TestChaos -signups 10000 -seed $(SEED)
 
 bench:
 	@.ci/install servers
-	CGO_ENABLED=0 go test $(TAGS) -timeout 60m ./internal/bench -run '^$$' -bench '$(BENCH)' -benchtime 1x
+	CGO_ENABLED=0 go test $(TAGS) -timeout 60m ./internal/test/bench -run '^$$' -bench '$(BENCH)' -benchtime 1x
 
 fuzz:
 	@.ci/install servers

@@ -1,117 +1,127 @@
 package api
 
 import (
-	"crypto/rsa"
-	"crypto/x509"
 	"errors"
 	"strings"
 
 	"github.com/google/uuid"
 
+	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/account"
-	"github.com/gangway/gangway/internal/token"
+	"github.com/gangway/gangway/internal/account/token"
+	"github.com/gangway/gangway/internal/fields"
+	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/store"
 )
 
 const (
-	headerKey      = "X-Api-Key"
 	headerKeyType  = "X-Api-Key-Type"
 	headerClientID = "X-Client-Id"
 )
 
 var (
-	errKey     = codeUnauthorized.because("invalid_key", "Send a key of this app in x-api-key, and the app's id in x-client-id.")
-	errKeyType = codeKeyType.because("wrong_key_type", "x-api-key-type must be read or write. Changes need the write key and the type write.")
-	errToken   = codeUnauthorized.because("invalid_token", "Send a current access token as Authorization: Bearer.")
+	errKey     = web.CodeUnauthorized.Because("invalid_key", "Send a key of this app in x-api-key, and the app's id in x-client-id.")
+	errKeyType = web.CodeKeyType.Because("wrong_key_type", "x-api-key-type must be read or write. Changes need the write key and the type write.")
+	errToken   = web.CodeUnauthorized.Because("invalid_token", "Send a current access token as Authorization: Bearer.")
 )
 
-// requireKey reads the app afresh, so that a replaced key stops at once.
-func (s *server) requireKey(c *call) error {
-	id, pathErr := c.id("app")
+// publicBody reads the body of a public route, and finds the app by the Origin header or the named field.
+// If neither names an app, that is a problem in the Reader, so that it is reported together with the others.
+func (s *server) publicBody(c *web.Call, field string) (*fields.Reader, error) {
+	in, err := c.Body()
+	if err != nil {
+		return nil, err
+	}
+	switch id := fields.Optional(in, field, account.ParseID); {
+	case c.OriginApp != nil && id != nil && *id != c.OriginApp.UUID:
+		in.Fail(field, problem.New("origin_mismatch", "The Origin header belongs to another app."))
+	case c.OriginApp != nil:
+		c.Caller.App = c.OriginApp
+	case id == nil:
+		in.Fail(field, problem.New(problem.Required.Reason, "Name the app, or call from one of its registered origins."))
+	default:
+		c.Caller.App, err = s.uses.Apps.ByID(c.Ctx, *id)
+	}
+	if errors.Is(err, store.ErrNotFound) {
+		in.Fail(field, problem.New("app_not_found", "There is no app with this id."))
+		return in, nil
+	}
+	return in, err
+}
+
+// requireKey reads the app from PostgreSQL and not from the cache, so that a replaced key stops working at once.
+func (s *server) requireKey(c *web.Call) error {
+	id, pathErr := c.PathID("app")
 	client, headerErr := account.ParseID(c.GetHeader(headerClientID))
 	if pathErr != nil || headerErr != nil || client != id {
 		return errKey
 	}
-	app, err := s.store.Apps.Get(c.ctx, id)
+	app, err := s.store.Apps.Get(c.Ctx, id)
 	if err != nil && !errors.Is(err, store.ErrNotFound) {
 		return err
 	}
-	read, write := app.Grants(c.GetHeader(headerKey))
-	switch kind := strings.ToLower(c.GetHeader(headerKeyType)); {
-	case !read:
+	mayRead, mayWrite := app.Grants(c.GetHeader(web.HeaderKey))
+	if !mayRead {
 		return errKey
-	case (kind != "write" || !write) && (kind != "read" || c.isWrite()):
+	}
+	keyType := strings.ToLower(c.GetHeader(headerKeyType))
+	asWriter := keyType == "write" && mayWrite
+	asReader := keyType == "read" && !c.IsWrite()
+	if !asWriter && !asReader {
 		return errKeyType
-	case app.IsDisabled:
-		return errAppDisabled
 	}
-	c.app = &app
-	return nil
+	c.Caller.App = &app
+	return c.Caller.CheckAppEnabled()
 }
 
-// bearer is a signed-in user.
-type bearer struct {
-	user, session uuid.UUID
-	role          store.Role // in the path's tenant, once requireMember has run
-}
-
-// requireBearer also looks the session up, so that an ended one is refused at once.
-func (s *server) requireBearer(c *call) error {
-	claims, err := s.verifyBearer(c)
-	if err == nil {
-		c.user, err = s.store.Sessions.Holder(c.ctx, claims.App, claims.Session)
+func (s *server) requireBearer(c *web.Call) error {
+	scheme, accessToken, _ := strings.Cut(c.GetHeader("Authorization"), " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return refuseToken(c)
 	}
-	if errors.Is(err, token.ErrInvalid) || errors.Is(err, store.ErrNotFound) {
-		c.Header("WWW-Authenticate", "Bearer")
-		return errToken
+	user, session, err := s.uses.Tokens.Holder(c.Ctx, strings.TrimSpace(accessToken))
+	if errors.Is(err, token.ErrInvalid) {
+		return refuseToken(c)
 	} else if err != nil {
 		return err
 	}
-	c.bearer = &bearer{user: c.user.UUID, session: claims.Session}
-	if c.app, err = s.apps.byID(c.ctx, claims.App); err == nil && c.app.IsDisabled {
-		return errAppDisabled
+	if namesAnotherApp(c, user.AppUUID) {
+		return refuseToken(c)
 	}
+	c.User, c.Bearer = user, &web.Bearer{User: user.UUID, Session: session}
+	if c.Caller.App, err = s.uses.Apps.ByID(c.Ctx, user.AppUUID); err != nil {
+		return err
+	}
+	return c.Caller.CheckAppEnabled()
+}
+
+func refuseToken(c *web.Call) error {
+	c.Header("WWW-Authenticate", "Bearer")
+	return errToken
+}
+
+// namesAnotherApp is for the bearer routes. They have no app in their path, but the headers may name one.
+func namesAnotherApp(c *web.Call, app uuid.UUID) bool {
+	if named, err := account.ParseID(c.GetHeader(headerClientID)); err == nil && named != app {
+		return true
+	}
+	return c.OriginApp != nil && c.OriginApp.UUID != app
+}
+
+// requireMember asks the database, because the roles in the token may be out of date.
+// Whoever is no member gets a 404, and so does not learn that the tenant exists.
+func (s *server) requireMember(c *web.Call) error {
+	member, err := s.store.Members.Get(c.Ctx, c.Tenant.UUID, c.Bearer.User)
+	c.Bearer.Role = member.Role
 	return err
 }
 
-func (s *server) verifyBearer(c *call) (token.Claims, error) {
-	scheme, raw, _ := strings.Cut(c.GetHeader("Authorization"), " ")
-	if !strings.EqualFold(scheme, "Bearer") {
-		return token.Claims{}, token.ErrInvalid
-	}
-	claims, err := token.VerifyAccess(strings.TrimSpace(raw), func(id uuid.UUID) (*rsa.PublicKey, uuid.UUID, error) {
-		stored, err := s.store.SigningKeys.Public(c.ctx, id)
-		if err != nil {
-			return nil, uuid.Nil, err
-		}
-		key, err := x509.ParsePKCS1PublicKey(stored.DER)
-		return key, stored.AppUUID, err
-	})
-	if err != nil {
-		return claims, err
-	}
-	// These routes have no app in their path, but the request may name one all the same.
-	named, unnamed := account.ParseID(c.GetHeader(headerClientID))
-	if unnamed == nil && named != claims.App || c.originApp != nil && c.originApp.UUID != claims.App {
-		return claims, token.ErrInvalid
-	}
-	return claims, nil
-}
-
-// requireMember asks the database, not the token, whose roles may be out of date.
-// To others the tenant does not exist.
-func (s *server) requireMember(c *call) error {
-	member, err := s.store.Members.Get(c.ctx, c.tenant.UUID, c.bearer.user)
-	c.bearer.role = member.Role
-	return err
-}
-
-func requireAdmin(c *call) error {
+func requireAdmin(c *web.Call) error {
 	switch {
-	case c.bearer.role != store.RoleAdmin:
-		return codeForbidden.because("admin_required", "Only an admin of this tenant may do this.")
-	case c.tenant.IsDisabled:
-		return codeForbidden.because("tenant_disabled", "This tenant is disabled.")
+	case c.Bearer.Role != store.RoleAdmin:
+		return web.CodeForbidden.Because("admin_required", "Only an admin of this tenant may do this.")
+	case c.Tenant.IsDisabled:
+		return web.CodeForbidden.Because("tenant_disabled", "This tenant is disabled.")
 	}
 	return nil
 }

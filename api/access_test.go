@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gangway/gangway/api"
-	"github.com/gangway/gangway/internal/testkit"
+	"github.com/gangway/gangway/internal/test/testkit"
 	"github.com/gangway/gangway/store"
 )
 

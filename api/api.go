@@ -8,25 +8,16 @@ import (
 
 	"github.com/gin-gonic/gin"
 	"github.com/redis/go-redis/v9"
-	"golang.org/x/sync/semaphore"
 
+	"github.com/gangway/gangway/api/internal/pages"
+	"github.com/gangway/gangway/api/internal/web"
+	"github.com/gangway/gangway/internal/account/password"
 	"github.com/gangway/gangway/internal/config"
 	"github.com/gangway/gangway/internal/i18n"
 	"github.com/gangway/gangway/internal/metrics"
-	"github.com/gangway/gangway/internal/password"
-	"github.com/gangway/gangway/internal/ratelimit"
+	"github.com/gangway/gangway/internal/onboarding"
 	"github.com/gangway/gangway/store"
 )
-
-const (
-	// waitingPerHash is how many requests may queue for each hash slot: about five
-	// seconds of work at the default cost.
-	waitingPerHash = 128
-	// queriesPerHash is how many sign-ups may be in PostgreSQL for each hash slot.
-	queriesPerHash = 2
-)
-
-func init() { gin.SetMode(gin.ReleaseMode) }
 
 // Options configure the API.
 type Options struct {
@@ -38,47 +29,39 @@ type Options struct {
 	Catalog  *i18n.Catalog
 }
 
+// server holds the REST routes' handlers. Each reads its input, calls a use case, and shows the result.
+// One that only reads or writes a record calls the store directly.
 type server struct {
-	store    *store.Store
-	log      *slog.Logger
-	catalog  *i18n.Catalog
-	apps     *appCache
-	hasher   *password.Hasher
-	limiter  *ratelimit.Limiter // nil with limits off
-	admitted chan struct{}      // the requests that may come to hash a password
-	// signUpQueries keeps a flood of sign-ups from taking the whole pool. More of
-	// them at once would not finish sooner, since the hash sets their pace.
-	signUpQueries *semaphore.Weighted
+	uses    *onboarding.UseCases
+	store   *store.Store
+	catalog *i18n.Catalog
+	door    web.Door
 }
 
-// New returns the API's handler. On Linux its hasher starts the running program again,
-// as a hashing process, in which some init functions run but main does not.
+// New returns the API's handler. It puts Gin into its release mode.
 func New(options Options) (http.Handler, error) {
 	settings := options.Settings
-	s := &server{
-		store: options.Store, log: options.Log, catalog: options.Catalog,
-		apps:     &appCache{store: options.Store.Apps},
-		hasher:   password.NewHasher(settings.Argon2, settings.HashConcurrency, options.Log),
-		admitted: make(chan struct{}, waitingPerHash*settings.HashConcurrency),
-
-		signUpQueries: semaphore.NewWeighted(int64(min(queriesPerHash*settings.HashConcurrency, max(options.Store.PoolSize()*2/3, 1)))),
-	}
-	if settings.RateLimits {
-		s.limiter = ratelimit.New(options.Redis, options.Store.Pepper())
-	}
 	if settings.Argon2.WeakerThan(password.Recommended) {
-		s.log.Warn("WEAK PASSWORD HASHES: GANGWAY_ARGON2 is below the recommended cost; do not use this in production",
+		options.Log.Warn("WEAK PASSWORD HASHES: GANGWAY_ARGON2 is below the recommended cost; do not use this in production",
 			"set", settings.Argon2.String(), "recommended", password.Recommended.String())
 	}
+	// With one series from the start, an alert can tell an idle API from a missing one.
+	metrics.Requests.WithLabelValues("POST /api/v1/users", "201")
 
-	metrics.Requests.WithLabelValues("POST /api/v1/users", "201") // so that an idle API differs from none
+	uses := onboarding.New(onboarding.Options{
+		Store: options.Store, Redis: options.Redis, Log: options.Log, Catalog: options.Catalog,
+		RateLimits: settings.RateLimits, Argon2: settings.Argon2, HashConcurrency: settings.HashConcurrency,
+	})
+	s := &server{uses: uses, store: options.Store, catalog: options.Catalog, door: web.Door{Log: options.Log, Show: writeRefusal}}
 
+	gin.SetMode(gin.ReleaseMode)
 	engine := gin.New()
 	engine.HandleMethodNotAllowed, engine.RedirectTrailingSlash = true, false
 	engine.RemoteIPHeaders = []string{"X-Forwarded-For"}
-	// An address in a path may hold / or +. Gin would read the + as a space, so call.param unescapes.
+	// An address in a path may hold / or +. Gin would read the + as a space, so Call.PathText does the unescaping.
 	engine.UseEscapedPath, engine.UnescapePathValues = true, false
-	engine.Use(s.observe)
+	engine.Use(web.Observe(options.Log))
 	s.addRoutes(engine)
+	pages.AddRoutes(engine, uses, options.Catalog, options.Log)
 	return engine, engine.SetTrustedProxies(settings.TrustedProxies)
 }

@@ -3,6 +3,7 @@ package api
 import (
 	"net/http"
 
+	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/store"
 )
 
@@ -13,30 +14,30 @@ type envelope[T any] struct {
 	Items       []T    `json:"items"`
 }
 
-func send[T any](c *call, status int, kind string, list store.List[T]) {
+func send[T any](c *web.Call, status int, kind string, list store.List[T]) {
 	if list.Items == nil {
 		list.Items = []T{}
 	}
 	c.JSON(status, envelope[T]{Kind: kind, TotalItems: list.Total, ItemsLength: len(list.Items), Items: list.Items})
 }
 
-// The senders below take the error of the call that made their value, and answer only if it is nil.
+// The functions below take a result together with its error. They answer if the error is nil, and otherwise return it.
 
-func sendOne[T any](c *call, status int, kind string, item T, err error) error {
+func sendOne[T any](c *web.Call, status int, kind string, item T, err error) error {
 	if err == nil {
 		send(c, status, kind, store.List[T]{Items: []T{item}, Total: new(1)})
 	}
 	return err
 }
 
-func sendList[T any](c *call, kind string, list store.List[T], err error) error {
+func sendList[T any](c *web.Call, kind string, list store.List[T], err error) error {
 	if err == nil {
 		send(c, http.StatusOK, kind, list)
 	}
 	return err
 }
 
-func sendNone(c *call, kind string, err error) error {
+func sendNone(c *web.Call, kind string, err error) error {
 	return sendList(c, kind, store.List[struct{}]{Total: new(0)}, err)
 }
 
@@ -53,13 +54,13 @@ type errorEntry struct {
 	Detail     string  `json:"detail"`
 }
 
-func writeRefusal(c *call, r refusal) {
-	entries := make([]errorEntry, len(r.problems))
-	for i, p := range r.problems {
-		entries[i] = errorEntry{Validation: "error", Code: r.name, Message: r.message, Reason: p.Reason, Detail: p.Detail}
+func writeRefusal(c *web.Call, r web.Refusal) {
+	entries := make([]errorEntry, len(r.Problems))
+	for i, p := range r.Problems {
+		entries[i] = errorEntry{Validation: "error", Code: r.Name, Message: r.Message, Reason: p.Reason, Detail: p.Detail}
 		if p.Field != "" {
 			entries[i].Field = &p.Field
 		}
 	}
-	c.JSON(r.status, errorEnvelope{entries})
+	c.JSON(r.Status, errorEnvelope{entries})
 }

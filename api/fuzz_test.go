@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gangway/gangway/api"
-	"github.com/gangway/gangway/internal/testkit"
+	"github.com/gangway/gangway/internal/test/testkit"
 )
 
 // FuzzSignUp puts text into one field of a valid request, and takes it all the way into PostgreSQL.

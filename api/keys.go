@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/store"
 )
 
@@ -25,15 +26,15 @@ type webKey struct {
 	Exponent  string    `json:"e"`
 }
 
-func (s *server) getJWKS(c *call) error {
-	id, err := c.id("app")
+func (s *server) getJWKS(c *web.Call) error {
+	id, err := c.PathID("app")
 	if err != nil {
 		return err
 	}
-	if _, err := s.apps.byID(c.ctx, id); err != nil {
+	if _, err := s.uses.Apps.ByID(c.Ctx, id); err != nil {
 		return err
 	}
-	published, err := s.store.SigningKeys.Published(c.ctx, id)
+	published, err := s.store.SigningKeys.Published(c.Ctx, id)
 	if err != nil {
 		return err
 	}
@@ -65,8 +66,8 @@ type appKeyType struct {
 
 var publicKeyType = appKeyType{uuid.NewSHA1(uuid.NameSpaceURL, []byte("urn:gangway:key-type:public")), "public"}
 
-func (s *server) listKeys(c *call) error {
-	published, err := s.store.SigningKeys.Published(c.ctx, c.app.UUID)
+func (s *server) listKeys(c *web.Call) error {
+	published, err := s.store.SigningKeys.Published(c.Ctx, c.App().UUID)
 	keys := store.List[appKeyView]{Total: new(len(published))}
 	for _, stored := range published {
 		key, err := x509.ParsePKCS1PublicKey(stored.DER)

@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/gangway/gangway/internal/smtptest"
-	"github.com/gangway/gangway/internal/testkit"
+	"github.com/gangway/gangway/internal/test/smtptest"
+	"github.com/gangway/gangway/internal/test/testkit"
 )
 
 // attempt is an invalid sign-up, which counts like any other: 400 within the limit, 429 beyond it.

@@ -4,7 +4,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/gangway/gangway/internal/testkit"
+	"github.com/gangway/gangway/internal/test/testkit"
 )
 
 type J = testkit.J

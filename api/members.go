@@ -3,6 +3,7 @@ package api
 import (
 	"net/http"
 
+	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/store"
@@ -10,26 +11,26 @@ import (
 
 var parseRole = account.OneOf(store.RoleAdmin, store.RoleUser)
 
-func (s *server) listMembers(c *call) error {
-	return list(c, "members", c.filters(), func(page store.Page) (store.List[store.Member], error) {
-		return s.store.Members.List(c.ctx, c.tenant.UUID, page)
+func (s *server) listMembers(c *web.Call) error {
+	return list(c, "members", filters(c), func(page store.Page) (store.List[store.Member], error) {
+		return s.store.Members.List(c.Ctx, c.Tenant.UUID, page)
 	})
 }
 
-// setMember lets only the app add someone. A tenant's admin must invite, so that the person has a say.
-func (s *server) setMember(c *call) error {
-	in, err := c.body()
+// setMember adds a new member only for an API key. A tenant's admin must invite instead, so that the person can decline.
+func (s *server) setMember(c *web.Call) error {
+	in, err := c.Body()
 	if err != nil {
 		return err
 	}
-	change := store.MemberChange{Tenant: c.tenant.UUID, User: c.user.UUID, Role: fields.Required(in, "role", parseRole), MayAdd: c.bearer == nil}
+	change := store.MemberChange{Tenant: c.Tenant.UUID, User: c.User.UUID, Role: fields.Required(in, "role", parseRole), MayAdd: c.Bearer == nil}
 	if err := in.Err(); err != nil {
 		return err
 	}
-	member, err := s.store.Members.Set(c.ctx, change)
+	member, err := s.store.Members.Set(c.Ctx, change)
 	return sendOne(c, http.StatusOK, "members", member, err)
 }
 
-func (s *server) removeMember(c *call) error {
-	return sendNone(c, "members", s.store.Members.Remove(c.ctx, c.tenant.UUID, c.user.UUID))
+func (s *server) removeMember(c *web.Call) error {
+	return sendNone(c, "members", s.store.Members.Remove(c.Ctx, c.Tenant.UUID, c.User.UUID))
 }

@@ -29,7 +29,7 @@ func patchProfile(in *fields.Reader, p *store.Profile) {
 	fields.Patch(in, "phoneNumber", account.ParsePhone, &p.PhoneNumber)
 }
 
-// readAddresses reads a whole list. An entry that names one of the present ones keeps its id.
+// readAddresses reads the list that replaces the present one. An entry with the uuid of a present address keeps that id.
 func readAddresses(in *fields.Reader, present []store.Address) []store.Address {
 	unclaimed := make(map[[16]byte]bool)
 	for _, address := range present {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/internal/problem"
@@ -17,9 +18,9 @@ var (
 	parseGrouping       = account.OneOf(store.ByCampaign, store.ByReferrer, store.ByDay)
 )
 
-func readReferralFilter(c *call, query *fields.Reader) store.ReferralFilter {
+func readReferralFilter(c *web.Call, query *fields.Reader) store.ReferralFilter {
 	filter := store.ReferralFilter{
-		App:      c.app.UUID,
+		App:      c.App().UUID,
 		Referrer: fields.Or(query, "referrerUuid", account.ParseID, uuid.Nil),
 		Campaign: fields.Or(query, "campaign", shortLine, ""),
 		Status:   fields.Or(query, "status", parseReferralStatus, ""),
@@ -39,54 +40,44 @@ func parseDay(s string) (time.Time, error) {
 	return day, nil
 }
 
-func (s *server) listReferrals(c *call) error {
-	query := c.filters()
+func (s *server) listReferrals(c *web.Call) error {
+	query := filters(c)
 	filter := readReferralFilter(c, query)
 	return list(c, "referrals", query, func(page store.Page) (store.List[store.Referral], error) {
-		return s.store.Referrals.List(c.ctx, filter, page)
+		return s.store.Referrals.List(c.Ctx, filter, page)
 	})
 }
 
-func (s *server) listLedger(c *call) error {
-	query := c.filters()
+func (s *server) listLedger(c *web.Call) error {
+	query := filters(c)
 	referrer := fields.Or(query, "referrerUuid", account.ParseID, uuid.Nil)
 	return list(c, "referralLedgerEntries", query, func(page store.Page) (store.List[store.LedgerEntry], error) {
-		return s.store.Referrals.Ledger(c.ctx, c.app.UUID, referrer, page)
+		return s.store.Referrals.Ledger(c.Ctx, c.App().UUID, referrer, page)
 	})
 }
 
-func (s *server) listReferralStats(c *call) error {
-	query := c.filters()
+func (s *server) listReferralStats(c *web.Call) error {
+	query := filters(c)
 	filter, by := readReferralFilter(c, query), fields.Or(query, "groupBy", parseGrouping, "")
 	if query.String("after") != "" {
 		query.Fail("after", problem.New("invalid", "Stats have no ids. Use page, or from and to."))
 	}
 	return list(c, "referralStats", query, func(page store.Page) (store.List[store.ReferralStat], error) {
-		return s.store.Referrals.Stats(c.ctx, filter, by, page)
+		return s.store.Referrals.Stats(c.Ctx, filter, by, page)
 	})
 }
 
-func (s *server) getBalance(c *call) error {
-	balance, err := s.store.Referrals.Balance(c.ctx, c.user.UUID)
+func (s *server) getBalance(c *web.Call) error {
+	balance, err := s.store.Referrals.Balance(c.Ctx, c.User.UUID)
 	return sendOne(c, http.StatusOK, "referralBalances", balance, err)
 }
 
-func (s *server) sendReferralInvite(c *call) error {
-	in, err := c.body()
+func (s *server) sendReferralInvite(c *web.Call) error {
+	in, err := c.Body()
 	if err != nil {
 		return err
 	}
-	invite := store.ReferralInvite{From: c.user, To: fields.Required(in, "email", account.ParseEmail), Locale: readLanguage(c, in, c.user.Locale)}
-	if err := in.Err(); err != nil {
-		return err
-	}
-	if c.user.Disabled {
-		return store.ErrUserDisabled
-	}
-	// The app passes on an address that one of its users typed.
-	if err := s.limitInvitee(c, invite.To.Key); err != nil {
-		return err
-	}
-	job, err := s.store.Referrals.Invite(c.ctx, invite)
+	invite := store.ReferralInvite{From: c.User, To: fields.Required(in, "email", account.ParseEmail), Locale: readLanguage(c, in, c.User.Locale)}
+	job, err := s.uses.Referrals.Invite(c.Ctx, c.CallerWith(in), invite)
 	return sendOne(c, http.StatusCreated, "jobs", job, err)
 }

@@ -5,25 +5,38 @@ import (
 	_ "embed"
 	"errors"
 	"net/http"
+	"slices"
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/gangway/gangway/internal/health"
+	"github.com/gangway/gangway/api/internal/pages"
+	"github.com/gangway/gangway/api/internal/web"
+	"github.com/gangway/gangway/internal/serve/health"
 )
 
 //go:embed openapi.yaml
 var openAPI []byte
 
+var (
+	errNoRoute = web.CodeNotFound.Because("route_not_found", "There is no such route. GET /api/v1/openapi.yaml lists them.")
+	errMethod  = web.CodeMethod.Because("method_not_allowed", "This route takes other methods. The Allow header lists them.")
+)
+
+// json makes a route that answers in the API's envelopes.
+func (s *server) json(steps ...web.Step) gin.HandlerFunc {
+	return s.door.Route(append([]web.Step{web.GrantOrigin(s.uses.Apps), web.ReadQuery}, steps...)...)
+}
+
+// routeAfter returns a function like json, whose routes all begin with the given steps.
+func (s *server) routeAfter(first ...web.Step) func(...web.Step) gin.HandlerFunc {
+	return func(steps ...web.Step) gin.HandlerFunc { return s.json(slices.Concat(first, steps)...) }
+}
+
 func (s *server) addRoutes(engine *gin.Engine) {
-	engine.NoRoute(s.json(dropSlashAfterLink, refuse(errNoRoute)))
-	engine.NoMethod(s.json(answerPreflight, refuse(errMethod)))
+	engine.NoRoute(s.json(pages.DropSlashAfterLink, refuse(errNoRoute)))
+	engine.NoMethod(s.json(web.AnswerPreflight, refuse(errMethod)))
 	engine.GET("/healthz", gin.WrapF(health.Live))
 	engine.GET("/readyz", gin.WrapF(health.Ready(health.Check{Name: "postgres", Run: s.ping})))
-
-	for path, show := range map[string]step{"/confirm/:hash": s.confirmPage, "/invitation/:token": s.invitationPage, "/reset/:hash": s.resetPage} {
-		engine.Match([]string{http.MethodGet, http.MethodHead}, path, s.html(show))
-		engine.POST(path, s.html(s.admit, s.limitClient(linksPerClient), show))
-	}
 
 	v1 := engine.Group("/api/v1")
 	s.addPublicRoutes(v1)
@@ -32,33 +45,33 @@ func (s *server) addRoutes(engine *gin.Engine) {
 }
 
 func (s *server) addPublicRoutes(r gin.IRoutes) {
-	r.POST("/users", s.json(s.admit, s.signUp))
-	r.PUT("/users", s.json(s.admit, s.forgotOrReset))
+	r.POST("/users", s.json(s.signUp))
+	r.PUT("/users", s.json(s.forgotOrReset))
 	r.POST("/user-confirm-hashes", s.json(s.resend))
-	r.PUT("/user-confirm-hashes/:hash", s.json(s.admit, s.confirm))
+	r.PUT("/user-confirm-hashes/:hash", s.json(s.confirm))
 	r.PUT("/invitations/:token", s.json(s.acceptInvitation))
-	r.POST("/codes", s.json(s.admit, s.signIn))
+	r.POST("/codes", s.json(s.signIn))
 	r.POST("/tokens", s.json(s.issueTokens))
 	r.GET("/apps/:app/jwks.json", s.json(s.getJWKS))
 	r.GET("/openapi.yaml", s.json(getOpenAPI))
 }
 
 func (s *server) addBearerRoutes(r gin.IRoutes) {
-	me := func(last step) gin.HandlerFunc { return s.json(s.requireBearer, last) }
-	admin := func(steps ...step) gin.HandlerFunc {
-		return s.json(append([]step{s.requireBearer, s.findTenant, s.requireMember, requireAdmin}, steps...)...)
-	}
+	me := s.routeAfter(s.requireBearer)
+	member := s.routeAfter(s.requireBearer, s.findTenant, s.requireMember)
+	admin := s.routeAfter(s.requireBearer, s.findTenant, s.requireMember, requireAdmin)
+
 	r.DELETE("/tokens", me(s.signOut))
 	r.GET("/users/me", me(s.getUser))
 	r.PUT("/users/me", me(s.updateUser))
 	r.DELETE("/users/me", me(s.eraseUser))
 	r.GET("/users/me/referral-balance", me(s.getBalance))
-	r.GET("/tenants/:tenant", s.json(s.requireBearer, s.findTenant, s.requireMember, getTenant))
+	r.GET("/tenants/:tenant", member(getTenant))
 	s.addTeamRoutes(r, admin)
 }
 
-// addTeamRoutes serves API keys and tenant admins alike; guard tells them apart.
-func (s *server) addTeamRoutes(r gin.IRoutes, guard func(...step) gin.HandlerFunc) {
+// addTeamRoutes adds the routes that both API keys and tenant admins may use. guard makes a route that checks for one of the two.
+func (s *server) addTeamRoutes(r gin.IRoutes, guard func(...web.Step) gin.HandlerFunc) {
 	r.GET("/tenants/:tenant/members", guard(s.listMembers))
 	r.PUT("/tenants/:tenant/members/:user", guard(s.findUser, s.setMember))
 	r.DELETE("/tenants/:tenant/members/:user", guard(s.findUser, s.removeMember))
@@ -68,10 +81,9 @@ func (s *server) addTeamRoutes(r gin.IRoutes, guard func(...step) gin.HandlerFun
 }
 
 func (s *server) addKeyedRoutes(r gin.IRoutes) {
-	after := func(first ...step) func(...step) gin.HandlerFunc {
-		return func(steps ...step) gin.HandlerFunc { return s.json(append(first[:len(first):len(first)], steps...)...) }
-	}
-	app, user, tenant := after(s.requireKey), after(s.requireKey, s.findUser), after(s.requireKey, s.findTenant)
+	app := s.routeAfter(s.requireKey)
+	user := s.routeAfter(s.requireKey, s.findUser)
+	tenant := s.routeAfter(s.requireKey, s.findTenant)
 
 	r.GET("", app(getApp))
 	r.PUT("", app(s.updateApp))
@@ -107,14 +119,14 @@ func (s *server) addKeyedRoutes(r gin.IRoutes) {
 	r.DELETE("/webhooks/:uuid", app(s.deleteWebhook))
 }
 
-func refuse(err error) step { return func(*call) error { return err } }
+func refuse(err error) web.Step { return func(*web.Call) error { return err } }
 
-func getOpenAPI(c *call) error {
+func getOpenAPI(c *web.Call) error {
 	c.Data(http.StatusOK, "application/yaml", openAPI)
 	return nil
 }
 
-// ping keeps the cause, which names hosts and users, off the public port.
+// ping hides the cause of a failure, because this port is public and the cause names hosts and users.
 func (s *server) ping(ctx context.Context) error {
 	if s.store.Ping(ctx) != nil {
 		return errors.New("unreachable")

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/gangway/gangway/internal/testkit"
+	"github.com/gangway/gangway/internal/test/testkit"
 )
 
 func TestSignUpAnswersWithTheWholeUser(t *testing.T) {

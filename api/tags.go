@@ -3,6 +3,7 @@ package api
 import (
 	"net/http"
 
+	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/internal/problem"
@@ -17,16 +18,16 @@ func parseTagName(s string) (string, error) {
 	return account.Line(100)(s)
 }
 
-func (s *server) findTag(c *call) (store.Tag, error) {
-	name, err := parseTagName(c.param("tag"))
+func (s *server) findTag(c *web.Call) (store.Tag, error) {
+	name, err := parseTagName(c.PathText("tag"))
 	if err != nil {
 		return store.Tag{}, store.ErrNotFound
 	}
-	return s.store.Tags.Find(c.ctx, c.app.UUID, name)
+	return s.store.Tags.Find(c.Ctx, c.App().UUID, name)
 }
 
-func patchTag(c *call, tag *store.Tag) error {
-	in, err := c.body()
+func patchTag(c *web.Call, tag *store.Tag) error {
+	in, err := c.Body()
 	if err != nil {
 		return err
 	}
@@ -40,22 +41,22 @@ func patchTag(c *call, tag *store.Tag) error {
 	return in.Err()
 }
 
-func (s *server) listTags(c *call) error {
-	return list(c, "tags", c.filters(), func(page store.Page) (store.List[store.Tag], error) {
-		return s.store.Tags.List(c.ctx, c.app.UUID, page)
+func (s *server) listTags(c *web.Call) error {
+	return list(c, "tags", filters(c), func(page store.Page) (store.List[store.Tag], error) {
+		return s.store.Tags.List(c.Ctx, c.App().UUID, page)
 	})
 }
 
-func (s *server) createTag(c *call) error {
-	tag := store.Tag{AppUUID: c.app.UUID}
+func (s *server) createTag(c *web.Call) error {
+	tag := store.Tag{AppUUID: c.App().UUID}
 	if err := patchTag(c, &tag); err != nil {
 		return err
 	}
-	tag, err := s.store.Tags.Create(c.ctx, tag)
+	tag, err := s.store.Tags.Create(c.Ctx, tag)
 	return sendOne(c, http.StatusCreated, "tags", tag, err)
 }
 
-func (s *server) updateTag(c *call) error {
+func (s *server) updateTag(c *web.Call) error {
 	tag, err := s.findTag(c)
 	if err != nil {
 		return err
@@ -63,14 +64,14 @@ func (s *server) updateTag(c *call) error {
 	if err := patchTag(c, &tag); err != nil {
 		return err
 	}
-	tag, err = s.store.Tags.Update(c.ctx, tag)
+	tag, err = s.store.Tags.Update(c.Ctx, tag)
 	return sendOne(c, http.StatusOK, "tags", tag, err)
 }
 
-func (s *server) deleteTag(c *call) error {
+func (s *server) deleteTag(c *web.Call) error {
 	tag, err := s.findTag(c)
 	if err != nil {
 		return err
 	}
-	return sendNone(c, "tags", s.store.Tags.Delete(c.ctx, c.app.UUID, tag.UUID))
+	return sendNone(c, "tags", s.store.Tags.Delete(c.Ctx, c.App().UUID, tag.UUID))
 }

@@ -3,6 +3,7 @@ package api
 import (
 	"net/http"
 
+	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/store"
@@ -10,25 +11,25 @@ import (
 
 var tenantName = account.Text(200)
 
-// findTenant sets c.tenant from the path.
-func (s *server) findTenant(c *call) error {
-	id, err := c.id("tenant")
+// findTenant sets c.Tenant from the path.
+func (s *server) findTenant(c *web.Call) error {
+	id, err := c.PathID("tenant")
 	if err == nil {
-		c.tenant, err = s.store.Tenants.Get(c.ctx, c.app.UUID, id)
+		c.Tenant, err = s.store.Tenants.Get(c.Ctx, c.App().UUID, id)
 	}
 	return err
 }
 
-func getTenant(c *call) error { return sendOne(c, http.StatusOK, "tenants", c.tenant, nil) }
+func getTenant(c *web.Call) error { return sendOne(c, http.StatusOK, "tenants", c.Tenant, nil) }
 
-func (s *server) listTenants(c *call) error {
-	return list(c, "tenants", c.filters(), func(page store.Page) (store.List[store.Tenant], error) {
-		return s.store.Tenants.List(c.ctx, c.app.UUID, page)
+func (s *server) listTenants(c *web.Call) error {
+	return list(c, "tenants", filters(c), func(page store.Page) (store.List[store.Tenant], error) {
+		return s.store.Tenants.List(c.Ctx, c.App().UUID, page)
 	})
 }
 
-func (s *server) createTenant(c *call) error {
-	in, err := c.body()
+func (s *server) createTenant(c *web.Call) error {
+	in, err := c.Body()
 	if err != nil {
 		return err
 	}
@@ -36,12 +37,12 @@ func (s *server) createTenant(c *call) error {
 	if err := in.Err(); err != nil {
 		return err
 	}
-	tenant, err = s.store.Tenants.Create(c.ctx, c.app.UUID, tenant)
+	tenant, err = s.store.Tenants.Create(c.Ctx, c.App().UUID, tenant)
 	return sendOne(c, http.StatusCreated, "tenants", tenant, err)
 }
 
-func (s *server) updateTenant(c *call) error {
-	in, err := c.body()
+func (s *server) updateTenant(c *web.Call) error {
+	in, err := c.Body()
 	if err != nil {
 		return err
 	}
@@ -49,16 +50,14 @@ func (s *server) updateTenant(c *call) error {
 	if in.Has("name") {
 		edit.Name = new(fields.Required(in, "name", tenantName))
 	}
-	if disabled, given := in.Bool("isDisabled"); given {
-		edit.IsDisabled = &disabled
-	}
+	edit.IsDisabled = in.OptionalBool("isDisabled")
 	if err := in.Err(); err != nil {
 		return err
 	}
-	tenant, err := s.store.Tenants.Update(c.ctx, c.app.UUID, c.tenant.UUID, edit)
+	tenant, err := s.store.Tenants.Update(c.Ctx, c.App().UUID, c.Tenant.UUID, edit)
 	return sendOne(c, http.StatusOK, "tenants", tenant, err)
 }
 
-func (s *server) deleteTenant(c *call) error {
-	return sendNone(c, "tenants", s.store.Tenants.Delete(c.ctx, c.app.UUID, c.tenant.UUID))
+func (s *server) deleteTenant(c *web.Call) error {
+	return sendNone(c, "tenants", s.store.Tenants.Delete(c.Ctx, c.App().UUID, c.Tenant.UUID))
 }

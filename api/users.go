@@ -5,6 +5,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/internal/problem"
@@ -15,44 +16,44 @@ type userView struct {
 	store.User
 	Sub                   uuid.UUID `json:"sub"`
 	PreferredLanguageUUID uuid.UUID `json:"preferredLanguageUuid"`
-	PhoneNumberVerified   bool      `json:"phoneNumberVerified"` // nothing proves a number
+	PhoneNumberVerified   bool      `json:"phoneNumberVerified"` // always false, because Gangway checks no numbers
 }
 
-func (s *server) view(c *call, user store.User) userView {
-	return userView{User: user, Sub: user.UUID, PreferredLanguageUUID: s.language(c, user.Locale).ID}
+func (s *server) view(c *web.Call, user store.User) userView {
+	return userView{User: user, Sub: user.UUID, PreferredLanguageUUID: s.catalog.Best(user.Locale, c.Caller.Settings().DefaultLanguage).ID}
 }
 
-func (s *server) sendUser(c *call, status int, user store.User, err error) error {
+func (s *server) sendUser(c *web.Call, status int, user store.User, err error) error {
 	return sendOne(c, status, "users", s.view(c, user), err)
 }
 
-// findUser sets c.user from the id or address in the path.
-func (s *server) findUser(c *call) (err error) {
-	c.user, err = s.lookUpUser(c, c.param("user"))
+// findUser sets c.User from the id or address in the path.
+func (s *server) findUser(c *web.Call) (err error) {
+	c.User, err = s.lookUpUser(c, c.PathText("user"))
 	return err
 }
 
-func (s *server) lookUpUser(c *call, idOrAddress string) (store.Account, error) {
+func (s *server) lookUpUser(c *web.Call, idOrAddress string) (store.Account, error) {
 	if id, err := account.ParseID(idOrAddress); err == nil {
-		return s.store.Users.AccountByID(c.ctx, c.app.UUID, id)
+		return s.store.Users.AccountByID(c.Ctx, c.App().UUID, id)
 	}
 	if email, err := account.ParseEmail(idOrAddress); err == nil {
-		return s.store.Users.Account(c.ctx, c.app.UUID, email.Key)
+		return s.store.Users.Account(c.Ctx, c.App().UUID, email.Key)
 	}
 	return store.Account{}, store.ErrNotFound
 }
 
-func (s *server) listUsers(c *call) error {
-	query := c.filters()
+func (s *server) listUsers(c *web.Call) error {
+	query := filters(c)
 	filter := store.UserFilter{
-		App:          c.app.UUID,
+		App:          c.App().UUID,
 		EmailKey:     fields.Or(query, "email", parseEmailFilter, account.Email{}).Key,
 		ReferralCode: account.ReferralCode(fields.Or(query, "referralCode", shortLine, "")),
 		Referrer:     fields.Or(query, "referrer", shortLine, ""),
 		Tag:          fields.Or(query, "tag", parseTagName, ""),
 	}
 	return list(c, "users", query, func(page store.Page) (store.List[userView], error) {
-		users, err := s.store.Users.List(c.ctx, filter, page)
+		users, err := s.store.Users.List(c.Ctx, filter, page)
 		views := store.List[userView]{Total: users.Total}
 		for _, user := range users.Items {
 			views.Items = append(views.Items, s.view(c, user))
@@ -69,23 +70,23 @@ func parseEmailFilter(s string) (account.Email, error) {
 	return email, nil
 }
 
-func (s *server) getUser(c *call) error {
-	user, err := s.store.Users.Get(c.ctx, c.app.UUID, c.user.UUID)
+func (s *server) getUser(c *web.Call) error {
+	user, err := s.store.Users.Get(c.Ctx, c.App().UUID, c.User.UUID)
 	return s.sendUser(c, http.StatusOK, user, err)
 }
 
-func (s *server) updateUser(c *call) error {
-	in, err := c.body()
+func (s *server) updateUser(c *web.Call) error {
+	in, err := c.Body()
 	if err != nil {
 		return err
 	}
-	user, err := s.store.Users.Update(c.ctx, c.app.UUID, c.user.UUID, func(edit *store.UserEdit) error {
+	user, err := s.store.Users.Update(c.Ctx, c.App().UUID, c.User.UUID, func(edit *store.UserEdit) error {
 		patchProfile(in, &edit.Profile)
 		edit.Locale = fields.Or(in, "locale", account.ParseLocale, edit.Locale)
 		if in.Has("addresses") {
 			edit.Addresses = readAddresses(in, edit.Addresses)
 		}
-		if c.bearer == nil { // tags and disabling are the app's business, not the user's
+		if c.Bearer == nil { // only the app may tag or disable a user
 			if in.Has("tags") {
 				edit.Tags = fields.List(in, "tags", 100, parseTagName)
 			}
@@ -98,13 +99,13 @@ func (s *server) updateUser(c *call) error {
 	return s.sendUser(c, http.StatusOK, user, err)
 }
 
-func (s *server) eraseUser(c *call) error {
-	return sendNone(c, "users", s.store.Users.Erase(c.ctx, c.app.UUID, c.user.UUID))
+func (s *server) eraseUser(c *web.Call) error {
+	return sendNone(c, "users", s.store.Users.Erase(c.Ctx, c.App().UUID, c.User.UUID))
 }
 
-func (s *server) listJobs(c *call) error {
-	return list(c, "jobs", c.filters(), func(page store.Page) (store.List[store.JobStatus], error) {
-		return s.store.Jobs.List(c.ctx, store.JobFilter{User: c.user.UUID}, page)
+func (s *server) listJobs(c *web.Call) error {
+	return list(c, "jobs", filters(c), func(page store.Page) (store.List[store.JobStatus], error) {
+		return s.store.Jobs.List(c.Ctx, store.JobFilter{User: c.User.UUID}, page)
 	})
 }
 
@@ -113,11 +114,11 @@ type exportView struct {
 	store.Export
 }
 
-func (s *server) exportUser(c *call) error {
-	user, err := s.store.Users.Get(c.ctx, c.app.UUID, c.user.UUID)
+func (s *server) exportUser(c *web.Call) error {
+	user, err := s.store.Users.Get(c.Ctx, c.App().UUID, c.User.UUID)
 	if err != nil {
 		return err
 	}
-	export, err := s.store.Users.Export(c.ctx, c.user)
+	export, err := s.store.Users.Export(c.Ctx, c.User)
 	return sendOne(c, http.StatusOK, "userExports", exportView{s.view(c, user), export}, err)
 }

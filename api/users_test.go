@@ -8,8 +8,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"github.com/gangway/gangway/internal/smtptest"
-	"github.com/gangway/gangway/internal/testkit"
+	"github.com/gangway/gangway/internal/test/smtptest"
+	"github.com/gangway/gangway/internal/test/testkit"
 )
 
 func TestListsPage(t *testing.T) {

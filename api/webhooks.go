@@ -3,22 +3,23 @@ package api
 import (
 	"net/http"
 
+	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/store"
 )
 
-func (s *server) listWebhooks(c *call) error {
-	return list(c, "webhooks", c.filters(), func(page store.Page) (store.List[store.Webhook], error) {
-		return s.store.Webhooks.List(c.ctx, c.app.UUID, page)
+func (s *server) listWebhooks(c *web.Call) error {
+	return list(c, "webhooks", filters(c), func(page store.Page) (store.List[store.Webhook], error) {
+		return s.store.Webhooks.List(c.Ctx, c.App().UUID, page)
 	})
 }
 
-// createWebhook leaves the receiver's address unchecked: only the worker, as it
-// dials, knows what the name stands for.
-func (s *server) createWebhook(c *call) error {
-	in, err := c.body()
+// createWebhook does not check whether the receiver's address is private. The worker
+// does that each time it connects, because a host name can change its address.
+func (s *server) createWebhook(c *web.Call) error {
+	in, err := c.Body()
 	if err != nil {
 		return err
 	}
@@ -32,14 +33,14 @@ func (s *server) createWebhook(c *call) error {
 	if err := in.Err(); err != nil {
 		return err
 	}
-	created, err := s.store.Webhooks.Create(c.ctx, c.app.UUID, webhook)
+	created, err := s.store.Webhooks.Create(c.Ctx, c.App().UUID, webhook)
 	return sendOne(c, http.StatusCreated, "webhooks", created, err)
 }
 
-func (s *server) deleteWebhook(c *call) error {
-	id, err := c.id("uuid")
+func (s *server) deleteWebhook(c *web.Call) error {
+	id, err := c.PathID("uuid")
 	if err != nil {
 		return err
 	}
-	return sendNone(c, "webhooks", s.store.Webhooks.Delete(c.ctx, c.app.UUID, id))
+	return sendNone(c, "webhooks", s.store.Webhooks.Delete(c.Ctx, c.App().UUID, id))
 }

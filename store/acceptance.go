@@ -9,8 +9,8 @@ import (
 	"github.com/gangway/gangway/internal/problem"
 )
 
-// Accept admits the confirmed user whom the invitation names. Repeating it is
-// harmless while they are a member, and does not bring them back afterwards.
+// Accept makes the invited address's confirmed user a member. A repeat succeeds
+// while they are a member. Once they have been removed, it returns ErrInvitationUsed.
 func (v Invitations) Accept(ctx context.Context, invitation Invitation) (Invitation, error) {
 	errSignUpFirst := problem.New("sign_up_required", "This address has no confirmed account. Sign up with the invitationToken.")
 	return inTransaction(ctx, v.db, func(tx *transaction) (Invitation, error) {
@@ -42,7 +42,7 @@ func (v Invitations) Accept(ctx context.Context, invitation Invitation) (Invitat
 }
 
 // AcceptForJob checks the invitation again, adds the membership and finishes
-// the job, all in one transaction. An ObsoleteError says why it would not.
+// the job, all in one transaction. If the invitation no longer holds, it returns an ObsoleteError.
 func (v Invitations) AcceptForJob(ctx context.Context, job Job) error {
 	return v.db.finishWith(ctx, job, func(tx *transaction, account Account) error {
 		invitation, err := lockInvitation(ctx, tx, *job.Subject)
@@ -50,8 +50,8 @@ func (v Invitations) AcceptForJob(ctx context.Context, job Job) error {
 			return missingAs(err, errTenantDeleted)
 		}
 		if invitation.Status == InvitationExpired {
-			// Our own delays do not count against the user. They are in time if they
-			// proved the address while the invitation, or their first link, still lasted.
+			// A late mail or a late worker must not cost the user the invitation. They are in time if they
+			// proved the address before the invitation expired, or before their first confirmation link did.
 			inTime, err := scalar[bool](ctx, tx, `
 				SELECT verified_at <= $2 OR NOT EXISTS (SELECT FROM links WHERE user_id = u.id AND keep AND expires_at < u.verified_at)
 				FROM users u WHERE id = $1`, account.UUID, invitation.ExpiresAt.Time)
@@ -76,7 +76,7 @@ func lockInvitation(ctx context.Context, tx *transaction, id uuid.UUID) (Invitat
 	return one[Invitation](ctx, tx, selectInvitation+`WHERE i.id = $1 FOR NO KEY UPDATE OF i`, id)
 }
 
-// admit may promote someone who became a member by another way, but never demotes.
+// admit adds the membership. Someone who has become a member in another way meanwhile may be promoted, but is never demoted.
 func admit(ctx context.Context, tx *transaction, invitation Invitation, user uuid.UUID) error {
 	tx.emit(InvitationWasAccepted, EventData{
 		AppUUID: invitation.AppUUID, UserUUID: &user,

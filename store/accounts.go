@@ -65,7 +65,7 @@ func lockAccountByEmail(ctx context.Context, tx *transaction, app uuid.UUID, ema
 	return one[Account](ctx, tx, selectAccount+`WHERE email_key = $2 AND app_id`+is+`$1 FOR NO KEY UPDATE`, app, emailKey)
 }
 
-// prove marks a locked account's address as its owner's, and starts what waited for that.
+// prove marks a locked account's address as confirmed, and queues the jobs that were waiting for that.
 func prove(ctx context.Context, tx *transaction, account Account) error {
 	if account.Verified {
 		return nil
@@ -84,7 +84,7 @@ func (o *outbox) afterProof(account Account) {
 	o.emit(UserVerified, EventData{AppUUID: account.AppUUID, UserUUID: &account.UUID})
 }
 
-// replacePassword also ends whatever the old password or an earlier reset link could open.
+// replacePassword also ends the user's sign-ins, and uses up their reset links.
 func replacePassword(ctx context.Context, tx *transaction, user uuid.UUID, hash string) error {
 	return exec(ctx, tx, `
 		WITH sessions AS (DELETE FROM sessions WHERE user_id = $1),

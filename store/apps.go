@@ -27,7 +27,7 @@ type App struct {
 	readKeyHash, writeKeyHash []byte
 }
 
-// APIKeys are known only when they are made.
+// APIKeys are an app's keys in the clear. Only their hashes are stored, so they can be shown only once.
 type APIKeys struct {
 	Read  string `json:"readKey"`
 	Write string `json:"writeKey"`
@@ -52,7 +52,7 @@ func scanApp(row pgx.CollectableRow) (app App, err error) {
 	if err := row.Scan(&app.UUID, &stored, &app.IsDisabled, &app.CreatedAt, &app.UpdatedAt, &app.readKeyHash, &app.writeKeyHash); err != nil {
 		return App{}, err
 	}
-	app.Settings = appconf.Defaults(app.UUID) // for settings newer than the row
+	app.Settings = appconf.Defaults(app.UUID) // a setting that was added after the row was written keeps its default
 	err = json.Unmarshal(stored, &app.Settings)
 	return app, err
 }
@@ -68,7 +68,7 @@ func (a Apps) Get(ctx context.Context, id uuid.UUID) (App, error) {
 	return findApp(ctx, a.db.pool, `WHERE id = $1`, id)
 }
 
-// OfJob returns a job's app as it was at the claim or later. It asks PostgreSQL only if the app has changed.
+// OfJob returns a job's app. It uses a cached copy, unless the app had changed by the time that the job was claimed.
 func (a Apps) OfJob(ctx context.Context, job Job) (*App, error) {
 	kept, _ := a.db.jobApps.Load(job.AppUUID)
 	if app, found := kept.(*App); found && job.AppChanged != nil && app.UpdatedAt.Equal(*job.AppChanged) {
@@ -116,7 +116,7 @@ func (a Apps) Update(ctx context.Context, id uuid.UUID, edit func(*App) error) (
 		if err := edit(&app); err != nil {
 			return App{}, err
 		}
-		// Merging keeps the settings that only a newer release knows.
+		// The settings are merged and not replaced, so that those which only a newer release knows are kept.
 		app.UpdatedAt, err = scalar[Time](ctx, tx, `
 			UPDATE apps SET settings = settings || $2, disabled = $3, updated_at = now() WHERE id = $1 RETURNING updated_at`,
 			id, app.Settings, app.IsDisabled)

@@ -9,7 +9,7 @@ import (
 	"github.com/gangway/gangway/tasks"
 )
 
-// Erase removes a user and all that names their address. The referral books
+// Erase removes a user and every record of their address. The referral books
 // keep their totals. It refuses to leave a tenant's other members without an admin.
 func (u Users) Erase(ctx context.Context, app, id uuid.UUID) error {
 	return u.db.transact(ctx, func(tx *transaction) error {
@@ -20,7 +20,7 @@ func (u Users) Erase(ctx context.Context, app, id uuid.UUID) error {
 		if err := u.db.eraseAccount(ctx, tx, account); err != nil {
 			return err
 		}
-		// People type a friend's address where a referral code belongs.
+		// Some people type a friend's address in place of a referral code, so it is erased there too.
 		err = exec(ctx, tx, `
 			WITH invitations AS (DELETE FROM invitations WHERE email_key = $2 AND app_id = $1),
 			friends AS (UPDATE users SET referrer = 'erased' WHERE app_id = $1 AND lower(referrer) = lower($3) RETURNING id)
@@ -47,13 +47,13 @@ func refuseToOrphanMembers(ctx context.Context, tx *transaction, user uuid.UUID)
 	return problem.New(ErrLastAdmin.Reason, "The user is the last admin of tenant %s. Appoint another admin or delete the tenant first.", tenant)
 }
 
-// eraseAccount leaves the invitations to the address alone: when its owner
-// disowns a stranger's account, those are still the owner's.
+// eraseAccount keeps the invitations to the address. If a stranger made the account
+// and the address's owner removes it, those invitations are still meant for the owner.
 func (db *database) eraseAccount(ctx context.Context, tx *transaction, account Account) error {
 	if err := refuseToOrphanMembers(ctx, tx, account.UUID); err != nil {
 		return err
 	}
-	if account.Referred { // the books must not depend on whether a worker was quicker
+	if account.Referred { // do the waiting referral job's work now, so that the books do not depend on timing
 		if err := (Referrals{db}).settle(ctx, tx, account); err != nil {
 			return err
 		}
@@ -70,7 +70,7 @@ func (db *database) eraseAccount(ctx context.Context, tx *transaction, account A
 		}
 	}
 	tx.emit(UserDeleted, EventData{AppUUID: account.AppUUID, UserUUID: &account.UUID})
-	// Webhooks hold ids only, and the app is still owed them.
+	// Webhook deliveries stay, because they hold only ids and the app still expects them.
 	return scrubJobs(ctx, tx, from("jobs").where("user_id = ?", account.UUID).where("kind <> ?", tasks.DeliverWebhook))
 }
 
@@ -86,6 +86,6 @@ func scrubJobs(ctx context.Context, tx *transaction, jobs *selection) error {
 	if err != nil {
 		return err
 	}
-	// A statement of its own sees an error that a worker wrote while we waited for the row.
+	// This is a second statement so that it also sees an error that a worker wrote while the first waited for the job's row.
 	return exec(ctx, tx, `DELETE FROM job_errors WHERE job_id = ANY ($1)`, ids)
 }

@@ -43,7 +43,7 @@ func Unavailable(err error) bool {
 		return true
 	}
 	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
-		// Connections, rollbacks, resources, shutdowns, and a primary turned read-only.
+		// Connection errors, rollbacks, lack of resources, shutdowns, a read-only server, and a transaction that idled too long.
 		for _, class := range []string{"08", "40", "53", "57", "25006", "25P03"} {
 			if strings.HasPrefix(pgErr.Code, class) {
 				return true

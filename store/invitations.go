@@ -76,7 +76,7 @@ type Invite struct {
 }
 
 // Invite opens an invitation, or renews the open or expired one, and mails it.
-// After a revoked or accepted one it opens another, so the old links stay dead.
+// After a revoked or accepted invitation it opens a new one, so that the old one's links stay invalid.
 func (v Invitations) Invite(ctx context.Context, invite Invite) (Invitation, error) {
 	return inTransaction(ctx, v.db, func(tx *transaction) (Invitation, error) {
 		tenant, err := one[Tenant](ctx, tx, `SELECT `+tenantColumns+` FROM tenants WHERE id = $2 AND app_id = $1 FOR SHARE`, invite.App, invite.Tenant)
@@ -163,7 +163,7 @@ func (v Invitations) IssueLink(ctx context.Context, job Job) (Invitation, string
 
 const errTenantDeleted = ObsoleteError("the tenant was deleted")
 
-// obsolete is Usable in the words of a job.
+// obsolete is like Usable, but returns the ObsoleteError that cancels a job.
 func (i Invitation) obsolete() error {
 	switch {
 	case i.Status == InvitationAccepted:

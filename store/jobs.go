@@ -21,17 +21,17 @@ var ErrClaimLost = errors.New("the job is no longer ours")
 type Job struct {
 	UUID       uuid.UUID
 	AppUUID    uuid.UUID
-	AppChanged *time.Time // when the app's settings last did
+	AppChanged *time.Time // when the app's settings last changed
 	UserUUID   *uuid.UUID
 	Subject    *uuid.UUID // the invitation or webhook
 	Kind       tasks.Kind
 	Data       JobData
 	RequestID  string
 	Attempt    int
-	Fence      int           // only the latest claim may record an outcome
+	Fence      int           // rises with each claim; only the latest may record an outcome
 	Age        time.Duration // since the job was created
 	TriedFor   time.Duration // since its first try after creation or revival
-	Claimed    time.Time     `db:"-"` // by this process's clock; the lease began no earlier
+	Claimed    time.Time     `db:"-"` // by this process's clock, taken just before the lease began
 }
 
 // JobData is what a job needs beyond ids.
@@ -42,8 +42,8 @@ type JobData struct {
 }
 
 // Claim takes the task's job for the length of the lease, or returns ErrNotFound
-// if the task has nothing to do. It revives a failed job, because that is how
-// Run in the web UI arrives; a task from an old snapshot thus costs one more try.
+// if the task has nothing to do. It also takes a failed job, because that is how the web UI's
+// Run button revives one. So a task from an old Redis snapshot can give a failed job one more try.
 func (j Jobs) Claim(ctx context.Context, task tasks.Payload, lease time.Duration) (Job, error) {
 	before := time.Now()
 	job, err := commitOne[Job](ctx, j.db, `
@@ -57,9 +57,9 @@ func (j Jobs) Claim(ctx context.Context, task tasks.Payload, lease time.Duration
 	return job, err
 }
 
-// ours is the condition on every write by a job's worker. Like the claim, it
-// avoids "state = …", which would tempt the planner to scan a partial index
-// that is small in the statistics but long during a backlog.
+// ours is the condition on every write by a job's worker. Like the claim, it avoids
+// "state = …". With that, the planner may scan a partial index in place of the primary
+// key, because the index is small in the statistics. During a backlog it is long.
 const ours = ` WHERE id = $1 AND fence = $2 AND state <> ALL ('{pending,done,failed,cancelled}')`
 
 // Renew extends the lease.
@@ -67,7 +67,8 @@ func (j Jobs) Renew(ctx context.Context, job Job, lease time.Duration) error {
 	return missingAs(change(ctx, j.db.pool, `UPDATE jobs SET due_at = now() + $3::interval`+ours, job.UUID, job.Fence, lease), ErrClaimLost)
 }
 
-// SetWaiting says whether the job only waits for its turn. If so, its worker's death does not count as its crash.
+// SetWaiting notes whether the job only waits for its turn to be sent.
+// If its worker dies while it waits, that does not count towards the crashes that fail a job.
 func (j Jobs) SetWaiting(ctx context.Context, job Job, waiting bool) error {
 	return missingAs(change(ctx, j.db.pool, `UPDATE jobs SET waiting = $3`+ours, job.UUID, job.Fence, waiting), ErrClaimLost)
 }
@@ -78,11 +79,11 @@ func (j Jobs) Finish(ctx context.Context, job Job) error {
 	return missingAs(err, ErrClaimLost)
 }
 
-// finish still counts after the lease has run out, as long as nobody else has
-// claimed the job: the work is done, and refusing would only repeat it.
+// finish also works after the lease has run out, as long as nobody else has claimed
+// the job. The work is done by then, and refusing to record that would only repeat it.
 const finish = `UPDATE jobs SET state = 'done', finished_at = now() WHERE id = $1 AND fence = $2 AND state <> ALL ('{done,failed,cancelled}')`
 
-// finishWith commits an effect on the job's locked user together with the job's completion.
+// finishWith locks the job's user, runs effect, and marks the job as done, all in one transaction.
 func (db *database) finishWith(ctx context.Context, job Job, effect func(*transaction, Account) error) error {
 	return db.transact(ctx, func(tx *transaction) error {
 		account, err := lockAccount(ctx, tx, *job.UserUUID)
@@ -121,8 +122,8 @@ func (j Jobs) Postpone(ctx context.Context, job Job, wait time.Duration) error {
 			started_at = CASE WHEN attempts > 1 THEN started_at END`+ours, job.UUID, job.Fence, wait), ErrClaimLost)
 }
 
-// Park notes that the task's job waits for a newer worker. It also moves the job
-// from the head of its queue, where it would block the sweep's view.
+// Park notes that the task's job waits for a worker of a newer release. It also makes the job due later.
+// The sweep looks only at the jobs that have been due the longest, and parked ones would hide the others.
 func (j Jobs) Park(ctx context.Context, task tasks.Payload, wait time.Duration) error {
 	return exec(ctx, j.db.pool, `
 		UPDATE jobs SET due_at = now() + $3::interval, last_error = 'waiting for a worker that knows this kind'
@@ -136,7 +137,7 @@ func endAttempt(ctx context.Context, q querier, job Job, cause, set string, args
 		append([]any{job.UUID, job.Fence, storable(cause)}, args...)...), ErrClaimLost)
 }
 
-// storable makes another server's words fit a text column.
+// storable shortens another server's reply, and removes the bytes that a text column refuses.
 func storable(text string) string {
 	return strings.ToValidUTF8(strings.ReplaceAll(text[:min(len(text), 1000)], "\x00", ""), "\uFFFD")
 }

@@ -24,8 +24,8 @@ const (
 // Link is a mailed link and the account that it leads to.
 type Link struct {
 	Account
-	Expired bool // or used up
-	// GrantsMembership is set if confirming opens a tenant that is not the account's own, at once or by one more click.
+	Expired bool // also set for a reset link that has been used
+	// GrantsMembership is set if the account is a member of someone else's tenant, or invited to one.
 	GrantsMembership bool
 }
 
@@ -42,8 +42,8 @@ func (l Links) Request(ctx context.Context, purpose Purpose, account Account, lo
 }
 
 // Issue is called before each try to send a job's mail. It returns the recipient
-// and the link's token, and starts the link's lifetime anew, so that a late mail
-// has all of it. It returns an ObsoleteError if the user is gone.
+// and the link's token. The link's lifetime starts again with each try, so that a delayed
+// mail still has all of it. It returns an ObsoleteError if the user is gone.
 func (l Links) Issue(ctx context.Context, job Job, purpose Purpose, lifetime time.Duration) (Account, string, error) {
 	token := l.db.keyring.LinkToken(job.UUID)
 	account, err := commitOne[Account](ctx, l.db, `
@@ -75,8 +75,8 @@ func findLink(ctx context.Context, q querier, purpose Purpose, token string) (Li
 	return link, missingAs(err, ErrLinkUnknown)
 }
 
-// lockLink reads the link again under its account's lock, so that of two uses
-// at once the second sees the first.
+// lockLink locks the link's account and then reads the link. Of two concurrent
+// uses, the second thus waits for the first and sees what it has done.
 func lockLink(ctx context.Context, tx *transaction, purpose Purpose, token string) (Link, error) {
 	err := exec(ctx, tx, `SELECT FROM users WHERE id = (SELECT user_id FROM links WHERE token_hash = $1) FOR NO KEY UPDATE`, secret.Digest(token))
 	if err != nil {

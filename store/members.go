@@ -82,8 +82,8 @@ func (m Members) Remove(ctx context.Context, tenant, user uuid.UUID) error {
 	})
 }
 
-// lockMembership checks, under the tenant's lock, that the user may be left with role.
-// It revokes their open invitation, whose link could otherwise undo the change.
+// lockMembership locks the tenant, and refuses to take the role of admin from its last one. An empty role
+// means removal. It also revokes the user's open invitation, whose link could otherwise undo the change.
 func lockMembership(ctx context.Context, tx *transaction, tenant, user uuid.UUID, role Role) error {
 	account, err := lockAccount(ctx, tx, user)
 	if err != nil {

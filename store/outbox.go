@@ -63,7 +63,7 @@ func (o *outbox) remember(kind tasks.Kind, job uuid.UUID, user *uuid.UUID) {
 	o.tasks = append(o.tasks, tasks.Task{Payload: tasks.Payload{Job: job, User: user}, Kind: kind, Queue: kind.Queue()})
 }
 
-// write commits what fill gathers. A batch is one implicit transaction.
+// write commits the statements that fill queues. PostgreSQL runs a batch as one transaction.
 func (db *database) write(ctx context.Context, fill func(*outbox)) error {
 	o := &outbox{requestID: requestid.From(ctx)}
 	fill(o)
@@ -85,7 +85,7 @@ type transaction struct {
 var transactionOptions = pgx.TxOptions{BeginQuery: "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '10s'"}
 
 // transact runs work in a transaction, and again if it loses a deadlock.
-// To keep those rare, lock in this order: user, tenant, invitation, job.
+// To keep deadlocks rare, lock rows in this order: user, tenant, invitation, job.
 func (db *database) transact(ctx context.Context, work func(*transaction) error) error {
 	for try := 1; ; try++ {
 		tx := &transaction{outbox: outbox{requestID: requestid.From(ctx)}}

@@ -13,7 +13,8 @@ import (
 
 const (
 	pipelinePatience = 5 * time.Second
-	// For pipelineBusy after a shared commit, each round first waits pipelineLinger for more writes.
+	// A commit with several writes shows that the worker is busy. For the next
+	// pipelineBusy, each round waits pipelineLinger first, so that more writes can join it.
 	pipelineBusy   = 200 * time.Millisecond
 	pipelineLinger = 2 * time.Millisecond
 )
@@ -31,12 +32,13 @@ type piped struct {
 	sql  string
 	args []any
 	read func(pgx.Rows) error
-	turn chan struct{} // signals that it was sent, or else that its caller is to send
+	turn chan struct{} // wakes its caller: either the write was sent, or that caller must send the next round
 	sent bool
 	err  error
 }
 
-// commitOne is one for a write that needs no transaction of its own. It returns once that is durable.
+// commitOne runs a write that returns one row, in a commit that it may share with other writes.
+// It returns after that commit.
 func commitOne[T any](ctx context.Context, db *database, sql string, args ...any) (T, error) {
 	var found []T
 	own := &piped{sql: sql, args: args, turn: make(chan struct{}, 1), read: func(rows pgx.Rows) (err error) {
@@ -49,7 +51,7 @@ func commitOne[T any](ctx context.Context, db *database, sql string, args ...any
 	if !own.sent {
 		db.sendWaiting(ctx)
 	}
-	// One write's fault or wait for a lock undoes them all, so each tries again alone.
+	// If one write fails or has to wait for a lock, the whole round is rolled back. Each then tries again alone.
 	if pgErr, ok := errors.AsType[*pgconn.PgError](own.err); ok && pgErr.SeverityUnlocalized == "ERROR" {
 		return one[T](ctx, db.pool, sql, args...)
 	}
@@ -59,7 +61,7 @@ func commitOne[T any](ctx context.Context, db *database, sql string, args ...any
 	return found[0], nil
 }
 
-// join reports whether the caller is to send now.
+// join adds a write, and reports whether no round is under way, so that the caller must send one.
 func (p *pipeline) join(write *piped) (send bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -80,7 +82,7 @@ func (p *pipeline) take() (writes []*piped) {
 	return writes
 }
 
-// handOver lets the first of those who came meanwhile send the next round.
+// handOver wakes the first caller that joined during this round, which then sends the next.
 func (p *pipeline) handOver() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -97,7 +99,7 @@ func (db *database) sendWaiting(ctx context.Context) {
 	for _, write := range writes {
 		batch.Queue(write.sql, write.args...).Query(write.read)
 	}
-	// The others' writes must not end with this caller's context.
+	// The round holds other callers' writes too, so it must go on if this caller's context ends.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), pipelinePatience)
 	defer cancel()
 	err := db.pool.SendBatch(ctx, &batch).Close()

@@ -8,7 +8,7 @@ import (
 
 const pruneBatch = 1000
 
-// Prune deletes one batch of each kind of row that has had its time, and returns
+// Prune deletes one batch of each kind of expired row, and returns
 // how many rows went. Failed jobs stay until an operator retries or cancels them.
 func (s *Store) Prune(ctx context.Context, jobRetention time.Duration) (int, error) {
 	deleted := 0
@@ -17,7 +17,7 @@ func (s *Store) Prune(ctx context.Context, jobRetention time.Duration) (int, err
 		age                time.Duration
 	}{
 		{"jobs", "state IN ('done', 'cancelled')", "finished_at", jobRetention},
-		{"links", "NOT keep", "expires_at", 30 * 24 * time.Hour}, // until then the page can offer a new link at a click
+		{"links", "NOT keep", "expires_at", 30 * 24 * time.Hour}, // while the row exists, its page can offer a new link without asking for the address
 		{"idempotency_keys", "true", "expires_at", 0},
 		{"refresh_tokens", "true", "expires_at", 0},
 		{"sessions", "true", "expires_at", 0},

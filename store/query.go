@@ -13,9 +13,9 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
-// is means "=", but no index serves it. A look-up uses it on the column that many
-// rows share. Until a new table has statistics, the planner may otherwise take
-// that column's index, and read all of an app's rows to find one.
+// is compares like "=", but PostgreSQL uses no index for it. Look-ups use it on a column that
+// many rows share, such as app_id. Until a new table has statistics, the planner may otherwise
+// choose that column's index, and read all of an app's rows to find one.
 const is = " IS NOT DISTINCT FROM "
 
 // querier is the pool or a transaction.
@@ -27,7 +27,7 @@ type querier interface {
 
 // one reads a row into T's fields, in order.
 func one[T any](ctx context.Context, q querier, sql string, args ...any) (T, error) {
-	rows, _ := q.Query(ctx, sql, args...) // rows repeats the error
+	rows, _ := q.Query(ctx, sql, args...) // reading the rows returns the same error
 	value, err := pgx.CollectOneRow(rows, pgx.RowToStructByPos[T])
 	return value, noRows(err)
 }
@@ -115,8 +115,8 @@ func (s *selection) sql(columns string) string {
 	return "SELECT " + columns + " FROM " + s.from + " WHERE " + strings.Join(s.conditions, " AND ")
 }
 
-// planned runs the query with a plan for its own arguments. A cached plan, made
-// for a small app or a rare filter, can be ruinous for a large one.
+// planned returns the arguments, with an option that makes PostgreSQL plan the query anew
+// each time. A cached plan that was made for a small app can be very slow for a large one.
 func (s *selection) planned() []any { return append([]any{pgx.QueryExecModeCacheDescribe}, s.args...) }
 
 // paged lists a selection in the order of its id column, key.

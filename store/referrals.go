@@ -11,8 +11,8 @@ import (
 	"github.com/gangway/gangway/tasks"
 )
 
-// Referrals holds the referral books. They have no counters, so a popular code
-// makes nobody wait for a row.
+// Referrals holds the referral books. Balances are added up when they are read. With
+// a stored counter, all sign-ups with a popular code would wait for one row's lock.
 type Referrals struct{ db *database }
 
 // ReferralStatus is where a referral stands. Only a pending one can change.

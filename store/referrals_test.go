@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
-	"github.com/gangway/gangway/internal/testkit"
+	"github.com/gangway/gangway/internal/test/testkit"
 	"github.com/gangway/gangway/store"
 	"github.com/gangway/gangway/tasks"
 )

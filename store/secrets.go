@@ -9,8 +9,8 @@ import (
 	"github.com/gangway/gangway/internal/secret"
 )
 
-// Unlock checks that keyring belongs to this database; the first call ties the
-// two together. Call it before the Store is shared, if secrets are needed.
+// Unlock gives the Store the keys for its secrets, and fails if they are not this database's. On a
+// new database it makes them so. Call it before other goroutines use the Store.
 func (s *Store) Unlock(ctx context.Context, keyring *secret.Keyring) error {
 	err := exec(ctx, s.db.pool, `INSERT INTO installation VALUES ($1, $2) ON CONFLICT DO NOTHING`,
 		uuid.Nil, keyring.Seal(uuid.Nil, secret.Random()))

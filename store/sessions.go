@@ -72,8 +72,8 @@ func (s Sessions) Redeem(ctx context.Context, app *App, r Redemption) (Session, 
 	})
 }
 
-// Refresh trades a refresh token for the next one. A token that comes back after
-// its grace was copied, so the whole session ends.
+// Refresh trades a refresh token for the next one. If a used token comes back after
+// the grace period, someone has copied it, so the whole session ends.
 func (s Sessions) Refresh(ctx context.Context, app *App, token string) (Session, error) {
 	errGrant := problem.New("invalid_grant", "The refresh token is unknown, used or expired. Sign in again.").On("refresh_token")
 	digest := secret.Digest(token)

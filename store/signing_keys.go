@@ -36,7 +36,7 @@ func (k SigningKeys) Current(ctx context.Context, app uuid.UUID) (uuid.UUID, *rs
 		current, err := one[row](ctx, k.db.pool, `SELECT id, sealed_key FROM signing_keys WHERE app_id = $1 AND expires_at IS NULL`, app)
 		if errors.Is(err, ErrNotFound) {
 			if err = k.create(ctx, app); err == nil {
-				continue // another process may have been quicker
+				continue // read it back, because another process may have made one first
 			}
 		}
 		if err != nil {
@@ -74,7 +74,8 @@ func (k SigningKeys) Public(ctx context.Context, id uuid.UUID) (PublicKey, error
 	return one[PublicKey](ctx, k.db.pool, selectPublicKey+`AND id = $1`, id)
 }
 
-// Retire makes way for a new key. The app's present keys verify for overlap at most.
+// Retire stops signing with the app's present key, so that the next token gets a new one.
+// The old keys still verify tokens, for overlap at most.
 func (k SigningKeys) Retire(ctx context.Context, app uuid.UUID, overlap time.Duration) error {
 	return exec(ctx, k.db.pool, `UPDATE signing_keys SET expires_at = least(expires_at, now() + $2::interval) WHERE app_id = $1`, app, overlap)
 }

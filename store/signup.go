@@ -106,8 +106,8 @@ func (o *outbox) addUser(s SignUp) User {
 }
 
 // takeOver gives an unconfirmed account to the person who has proven the address.
-// Whoever made it may have been a stranger, so its password, consents and choice of
-// tenant die. More often it is their own, so it keeps its id, profile and referrer.
+// A stranger may have made it, so its password, consents and invitation are replaced.
+// More often the same person did, so it keeps its id, profile and referrer.
 func (u Users) takeOver(ctx context.Context, s SignUp) (User, error) {
 	return inTransaction(ctx, u.db, func(tx *transaction) (User, error) {
 		existing, err := lockAccountByEmail(ctx, tx, s.App, s.Email.Key)
@@ -157,7 +157,7 @@ func (o *outbox) addAnswer(s SignUp, pepper []byte, user User) {
 }
 
 // Replay returns the answer that the key got in the last 24 hours, or ErrNotFound.
-// The caller is to check the request's password against the hash.
+// The caller must check the request's password against the hash.
 func (u Users) Replay(ctx context.Context, app uuid.UUID, i Idempotency) (answer User, passwordHash string, err error) {
 	var fingerprint []byte
 	err = u.db.pool.QueryRow(ctx, `

@@ -37,8 +37,8 @@ func (j Jobs) Overdue(ctx context.Context, q OverdueQuery) ([]Overdue, error) {
 		ORDER BY due_at, id LIMIT $5`, q.Queue, q.By, q.After.DueAt, q.After.Job, q.Limit)
 }
 
-// Reissue starts a new generation of each job that has not moved since it was
-// read, and returns the tasks to enqueue. Of several sweeping workers one wins.
+// Reissue starts a new generation of each job that has not changed since it was read, and
+// returns the tasks to enqueue. If several workers sweep at once, only one gets each job.
 func (j Jobs) Reissue(ctx context.Context, lost []Overdue) ([]tasks.Task, error) {
 	ids, generations, fences := make([]uuid.UUID, len(lost)), make([]int, len(lost)), make([]int, len(lost))
 	for i, job := range lost {
@@ -60,9 +60,9 @@ type Abandoned struct {
 	Subject *uuid.UUID
 }
 
-// ReclaimAbandoned frees up to limit such jobs under a new generation. From the
-// second crash on each gets a random delay, to part the guilty job from those
-// that merely ran beside it.
+// ReclaimAbandoned makes up to limit abandoned jobs pending again, under a new generation.
+// From its second crash on, a job gets a random delay. That separates a job which kills
+// its workers from those that merely ran beside it, and would otherwise fail with it.
 func (j Jobs) ReclaimAbandoned(ctx context.Context, limit int) ([]Abandoned, error) {
 	const expired = `SELECT id FROM jobs WHERE state = 'running' AND due_at < now() ORDER BY due_at LIMIT $1`
 	const crashesNow = `(crashes + (NOT waiting)::int)`

@@ -9,8 +9,8 @@ import (
 	"github.com/jackc/pgx/v5/pgtype"
 )
 
-// uuidCodec passes a uuid.UUID as its 16 bytes. By itself pgx goes through the
-// id's text, and for an argument only after a failed try.
+// uuidCodec passes a uuid.UUID as its 16 bytes. Without it, pgx converts
+// each id to text and back, and for an argument first tries a way that fails.
 type uuidCodec struct{ pgtype.UUIDCodec }
 
 func useUUIDCodec(_ context.Context, conn *pgx.Conn) error {

@@ -10,7 +10,7 @@ import (
 	"github.com/redis/go-redis/v9"
 )
 
-// PostgreSQL decides when a job gives up, so asynq's own limits are set out of reach.
+// PostgreSQL decides when a job gives up, so asynq's own limits are set too high to be reached.
 const (
 	asynqMaxRetry = 10_000
 	asynqTimeout  = 24 * time.Hour
@@ -34,14 +34,6 @@ func NewBroker(client *redis.Client) *Broker {
 
 // Enqueue hands t to asynq, and removes the generation that it replaces.
 func (b *Broker) Enqueue(ctx context.Context, t Task) error {
-	if err := put(ctx, b.client, t); err != nil {
-		return err
-	}
-	b.discardReplaced(t)
-	return nil
-}
-
-func put(ctx context.Context, client *asynq.Client, t Task) error {
 	payload, err := json.Marshal(t.Payload)
 	if err != nil {
 		return err
@@ -50,18 +42,15 @@ func put(ctx context.Context, client *asynq.Client, t Task) error {
 	if t.Delay > 0 {
 		options = append(options, asynq.ProcessIn(t.Delay))
 	}
-	_, err = client.EnqueueContext(ctx, asynq.NewTask(string(t.Kind), payload), options...)
-	if errors.Is(err, asynq.ErrTaskIDConflict) {
-		return nil
+	_, err = b.client.EnqueueContext(ctx, asynq.NewTask(string(t.Kind), payload), options...)
+	if err != nil && !errors.Is(err, asynq.ErrTaskIDConflict) {
+		return err
 	}
-	return err
-}
-
-func (b *Broker) discardReplaced(t Task) {
 	if t.Generation > 0 {
 		t.Generation--
 		b.Discard(t)
 	}
+	return nil
 }
 
 // Archive shows a failed job among the web UI's archived tasks, where Run revives it.
@@ -77,7 +66,7 @@ func (b *Broker) Archive(ctx context.Context, t Task) error {
 	return err
 }
 
-// Discard tidies the web UI. It may fail: a task whose job does not want it does nothing.
+// Discard removes a task that is no longer wanted from the web UI. A failure is ignored, because such a task does nothing when it runs.
 func (b *Broker) Discard(t Task) { _ = b.inspector.DeleteTask(t.Queue, t.id()) }
 
 // Whereabouts is what Redis knows of a task.

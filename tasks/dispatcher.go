@@ -13,18 +13,11 @@ import (
 
 const (
 	dispatchBuffer = 4096
-	dispatchBatch  = 256
-	// dispatchMoment is long enough for the other tasks of a commit to follow its first.
-	dispatchMoment = time.Millisecond
-	// A commit's tasks leave at once after a lull. Those that follow them closely wait for the
-	// next lull, or dispatchWait at most: a batch costs Redis and the workers far less than its parts.
-	dispatchLull  = 50 * time.Millisecond
-	dispatchWait  = 300 * time.Millisecond
-	dispatchDrain = 2 * time.Second
+	dispatchDrain  = 2 * time.Second // how long Close waits for the buffered tasks
 )
 
-// Dispatcher enqueues tasks off the caller's path. It drops what Redis will not
-// take: the jobs are in PostgreSQL, where the sweep finds them.
+// Dispatcher enqueues tasks in the background, so that no request waits for Redis. It drops
+// the tasks that Redis will not take. Their jobs are in PostgreSQL, where the sweep finds them.
 type Dispatcher struct {
 	broker  *Broker
 	log     *slog.Logger
@@ -33,6 +26,7 @@ type Dispatcher struct {
 	cancel  context.CancelFunc
 	sender  sync.WaitGroup
 	warning rate.Sometimes
+	listing rate.Sometimes
 }
 
 // NewDispatcher starts a Dispatcher. Close stops it.
@@ -45,8 +39,9 @@ func NewDispatcher(broker *Broker, log *slog.Logger) *Dispatcher {
 		closing: make(chan struct{}),
 		cancel:  cancel,
 		warning: rate.Sometimes{Interval: 10 * time.Second},
+		listing: rate.Sometimes{Interval: 2 * time.Second},
 	}
-	d.sender.Go(func() { d.run(ctx, d.send) })
+	d.sender.Go(func() { d.run(ctx) })
 	return d
 }
 
@@ -68,14 +63,11 @@ func (d *Dispatcher) Close() {
 	d.cancel()
 }
 
-func (d *Dispatcher) run(ctx context.Context, send func(context.Context, []Task)) {
+func (d *Dispatcher) run(ctx context.Context) {
 	for ctx.Err() == nil {
 		select {
-		case first := <-d.buffer:
-			batch := d.gather([]Task{first}, dispatchMoment)
-			for ; len(batch) > 0 && ctx.Err() == nil; batch = d.gather(nil, dispatchLull) {
-				send(ctx, batch)
-			}
+		case task := <-d.buffer:
+			d.send(ctx, task)
 		case <-d.closing:
 			if len(d.buffer) == 0 {
 				return
@@ -84,30 +76,12 @@ func (d *Dispatcher) run(ctx context.Context, send func(context.Context, []Task)
 	}
 }
 
-// gather adds to a batch until no task has come for the length of a pause.
-func (d *Dispatcher) gather(batch []Task, pause time.Duration) []Task {
-	lull, deadline := time.NewTimer(pause), time.After(dispatchWait)
-	for len(batch) < dispatchBatch {
-		select {
-		case task := <-d.buffer:
-			batch = append(batch, task)
-			lull.Reset(pause)
-		case <-lull.C:
-			return batch
-		case <-deadline:
-			return batch
-		case <-d.closing:
-			if len(d.buffer) == 0 {
-				return batch
-			}
-		}
-	}
-	return batch
-}
-
-func (d *Dispatcher) send(ctx context.Context, batch []Task) {
-	if err := d.broker.enqueueAll(ctx, batch); err != nil {
-		metrics.DispatchMisses.Add(float64(len(batch)))
+func (d *Dispatcher) send(ctx context.Context, task Task) {
+	if err := d.broker.Enqueue(ctx, task); err != nil {
+		metrics.DispatchMisses.Inc()
 		d.warning.Do(func() { d.log.Warn("Redis takes no jobs; they wait in PostgreSQL", "error", err) })
+		return
 	}
+	// The sweep lists the queues too, but the web UI must show a backlog even when no worker runs.
+	d.listing.Do(func() { _ = d.broker.Announce(ctx) })
 }

@@ -11,11 +11,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gangway/gangway/internal/redisconn"
-	"github.com/gangway/gangway/internal/testkit"
+	"github.com/gangway/gangway/internal/test/testkit"
 	"github.com/gangway/gangway/tasks"
 )
 
-func TestBatchesReachAsynqWholeAlsoAfterAWipe(t *testing.T) {
+func TestTasksReachAsynqWholeAlsoAfterAWipe(t *testing.T) {
 	t.Parallel()
 	server := testkit.StartRedis(t)
 	target, err := redisconn.Parse(server.URL)

@@ -11,9 +11,9 @@ const (
 )
 
 // NextRetry says how long a job waits that has been failing for the given time,
-// and whether it is tried again at all. The wait is half of that time, so a short
-// outage ends in a short delay and a long one in few tries. It needs no counter
-// in Redis, which may forget.
+// and whether it is tried again at all. The wait is half of that time. So work resumes
+// soon after a short outage, and a long outage causes few tries. This needs no count
+// of tries in Redis, where it could be lost.
 func (k Kind) NextRetry(failingFor time.Duration) (wait time.Duration, again bool) {
 	longest := 4 * time.Minute // mail must flow within five minutes of an outage's end
 	if k == DeliverWebhook {

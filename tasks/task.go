@@ -24,7 +24,7 @@ type Task struct {
 	Delay time.Duration
 }
 
-// id holds the generation because asynq refuses an id that a dead task still has.
+// id includes the generation, because asynq refuses a new task with the id of an old one that is still in Redis.
 func (t Task) id() string {
 	if t.Generation == 0 {
 		return t.Job.String()

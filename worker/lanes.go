@@ -16,18 +16,18 @@ import (
 	"github.com/gangway/gangway/tasks"
 )
 
-// jobsPerSender is how many mail jobs a lane holds for each that it sends. With a quick
-// mail server a job spends most of its time being claimed and finished, in commits that
-// it shares with the others. As many connections would swamp a slow one.
+// jobsPerSender is how many mail jobs a lane holds for each mail that it sends at once. With a quick
+// mail server a job spends most of its time being claimed and finished, and more jobs at once share
+// those commits. Sending all of them at once would open too many connections to a slow server.
 const jobsPerSender = 4
 
-// lane is the asynq server of one queue. Each has its own slots, so a dead mail server
-// stalls no membership, a hanging receiver no mail, and bulk mail no password reset.
+// lane is the asynq server of one queue. Each has its own slots, so that a dead mail server
+// delays no membership, a hanging webhook receiver no mail, and bulk mail no password reset.
 type lane struct {
 	name        string // as in Options.Queues
 	queue       string
 	concurrency int
-	poll        time.Duration // asynq has no blocking read
+	poll        time.Duration // how often asynq looks at an empty queue; it has no blocking read
 }
 
 // Queues lists what Options.Queues may hold. The mail queue includes bulk mail.
@@ -86,8 +86,8 @@ func (l *asynqLog) Warn(args ...any) {
 func (l *asynqLog) Error(args ...any) { l.Warn(args...) }
 func (l *asynqLog) Fatal(args ...any) { l.log.Error("asynq: " + fmt.Sprint(args...)) }
 
-// restAfterFailure slows asynq down while Redis refuses it. It would poll again
-// without any pause, and burn a core.
+// restAfterFailure is a go-redis hook that pauses after one of asynq's scripts has failed.
+// While Redis is away, asynq would otherwise poll without any pause and use up a core.
 type restAfterFailure struct{}
 
 func (restAfterFailure) DialHook(next redis.DialHook) redis.DialHook { return next }
@@ -99,7 +99,8 @@ func (restAfterFailure) ProcessPipelineHook(next redis.ProcessPipelineHook) redi
 func (restAfterFailure) ProcessHook(next redis.ProcessHook) redis.ProcessHook {
 	return func(ctx context.Context, cmd redis.Cmder) error {
 		err := next(ctx, cmd)
-		if err != nil && !errors.Is(err, redis.Nil) && cmd.Name() == "evalsha" && !redis.HasErrorPrefix(err, "NOSCRIPT") {
+		routine := err == nil || errors.Is(err, redis.Nil) || redis.HasErrorPrefix(err, "NOSCRIPT")
+		if cmd.Name() == "evalsha" && !routine {
 			sleep(ctx, 200*time.Millisecond)
 		}
 		return err

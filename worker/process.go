@@ -14,20 +14,13 @@ import (
 	"github.com/gangway/gangway/internal/requestid"
 	"github.com/gangway/gangway/store"
 	"github.com/gangway/gangway/tasks"
+	"github.com/gangway/gangway/worker/internal/job"
 )
 
 const (
-	databasePatience = 5 * time.Second
 	databaseRetry    = time.Second
 	unknownKindRetry = 5 * time.Second
 )
-
-// handler does one kind of job. judge says what its errors mean.
-type handler struct {
-	run func(context.Context, store.Job) error
-	// finishesJob is set if run marks the job done in the transaction of its effect.
-	finishesJob bool
-}
 
 // laterError asks asynq to run the task again.
 type laterError struct {
@@ -38,85 +31,60 @@ type laterError struct {
 
 func (e *laterError) Error() string { return e.reason }
 
-// archiveError asks asynq to archive the task, without adding its own words to ours.
+// archiveError asks asynq to archive the task. Unlike a wrapped asynq.SkipRetry, it adds no words to the error in the web UI.
 type archiveError string
 
 func (e archiveError) Error() string { return string(e) }
 func (e archiveError) Unwrap() error { return asynq.SkipRetry }
 
-// process takes one task through claim, run and outcome.
-func (w *Worker) process(ctx context.Context, task *asynq.Task) error {
+// process claims a task's job, runs its handler and records the outcome. stopping ends when the shutdown begins.
+func (w *Worker) process(ctx, stopping context.Context, task *asynq.Task) error {
 	w.running.RLock()
 	defer w.running.RUnlock()
 	var payload tasks.Payload
 	payloadErr := json.Unmarshal(task.Payload(), &payload)
-	claimCtx, cancel := context.WithTimeout(ctx, databasePatience)
+	claimCtx, cancel := context.WithTimeout(ctx, job.DatabasePatience)
 	defer cancel()
 
 	handler, known := w.handlers[tasks.Kind(task.Type())]
 	if !known {
-		_ = w.store.Jobs.Park(claimCtx, payload, unknownKindRetry) // the task waits either way
+		_ = w.store.Jobs.Park(claimCtx, payload, unknownKindRetry) // the task waits even if this fails
 		return &laterError{reason: "waiting for a worker that knows this kind", wait: unknownKindRetry}
 	}
 	if payloadErr != nil {
 		return archiveError("the payload is unreadable")
 	}
-	job, err := w.store.Jobs.Claim(claimCtx, payload, w.options.Settings.Lease)
+	claimed, err := w.store.Jobs.Claim(claimCtx, payload, w.options.Settings.Lease)
 	if errors.Is(err, store.ErrNotFound) {
-		return nil // done, cancelled, running elsewhere or dispatched anew
+		return nil // the job is done, cancelled or running elsewhere, or a newer task has replaced this one
 	} else if err != nil {
 		return &laterError{reason: "PostgreSQL: " + err.Error(), wait: databaseRetry}
 	}
 
-	ctx, release := w.keepLease(requestid.With(ctx, job.RequestID), job)
+	ctx, release := w.keepLease(requestid.With(ctx, claimed.RequestID), claimed)
 	defer release()
 	started := time.Now()
-	verdict := judge(job, w.runSafely(ctx, handler, job))
-	if verdict.outcome != outcomeDone || !handler.finishesJob {
-		verdict = w.record(ctx, job, verdict)
+	err = w.runSafely(ctx, handler, job.Job{
+		Job: claimed, Stopping: stopping, CheckClaim: func(ctx context.Context) error { return w.checkClaim(ctx, claimed) },
+	})
+	verdict := judge(claimed, err)
+	if recordedByHandler := err == nil && handler.FinishesJob; !recordedByHandler {
+		verdict = w.record(ctx, claimed, verdict)
 	}
 	took := time.Since(started)
-	metrics.Jobs.WithLabelValues(string(job.Kind), string(verdict.outcome)).Inc()
-	metrics.JobDuration.WithLabelValues(string(job.Kind)).Observe(took.Seconds())
-	w.logVerdict(ctx, job, verdict, took)
+	metrics.Jobs.WithLabelValues(string(claimed.Kind), string(verdict.outcome)).Inc()
+	metrics.JobDuration.WithLabelValues(string(claimed.Kind)).Observe(took.Seconds())
+	w.logVerdict(ctx, claimed, verdict, took)
 	return verdict.forAsynq()
 }
 
-func (w *Worker) runSafely(ctx context.Context, h handler, job store.Job) (err error) {
+// runSafely turns a handler's panic into the job's failure.
+func (w *Worker) runSafely(ctx context.Context, handler job.Handler, j job.Job) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			w.log.Error("panic", "job", job.UUID, "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
-			err = finalError{fmt.Errorf("panic: %v", cause)}
+			w.log.Error("panic", "job", j.UUID, "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
+			err = job.FinalError{Cause: fmt.Errorf("panic: %v", cause)}
 		}
 	}()
-	return h.run(ctx, job)
-}
-
-// keepLease renews the job's lease until release. Its context ends if the job
-// turns out to be someone else's, which stops a send in its tracks.
-func (w *Worker) keepLease(ctx context.Context, job store.Job) (_ context.Context, release func()) {
-	ctx, cancel := context.WithCancel(ctx)
-	lease := w.options.Settings.Lease
-	renewed := make(chan struct{})
-	// Most jobs are over before the first renewal, and then cost no goroutine.
-	first := time.AfterFunc(lease/3, func() {
-		defer close(renewed)
-		for again := true; again; again = sleep(ctx, lease/5) {
-			if errors.Is(w.renew(ctx, job), store.ErrClaimLost) {
-				cancel()
-			}
-		}
-	})
-	return ctx, func() {
-		cancel()
-		if !first.Stop() {
-			<-renewed
-		}
-	}
-}
-
-func (w *Worker) renew(ctx context.Context, job store.Job) error {
-	ctx, cancel := context.WithTimeout(ctx, w.options.Settings.Lease/3)
-	defer cancel()
-	return w.store.Jobs.Renew(ctx, job, w.options.Settings.Lease)
+	return handler.Run(ctx, j)
 }

@@ -21,9 +21,9 @@ const (
 // sweeper dispatches again what Redis or a worker has lost.
 type sweeper struct {
 	*Worker
-	// taken holds the tasks that were with a worker, unclaimed, in the last pass.
+	// taken holds the tasks that, in the last pass, asynq had handed to a worker which had not yet claimed their job.
 	taken map[attempt]bool
-	// leasesCountFrom gives workers time to report back after PostgreSQL was away.
+	// leasesCountFrom is set after PostgreSQL was away. No worker could renew a lease then, so none is reclaimed before this time.
 	leasesCountFrom time.Time
 }
 
@@ -83,9 +83,9 @@ func (s *sweeper) reclaimLeases(ctx context.Context) (int, error) {
 	return len(abandoned), nil
 }
 
-// sweepQueue looks at the jobs that have been due the longest, and stops at the
-// first batch that Redis has whole. So a backlog costs one batch, however long
-// it is: a loss further back comes to the front as the queue drains.
+// sweepQueue looks at the jobs that have been due the longest, and stops at the first batch of which
+// Redis has lost none. So even a long backlog costs one batch. A lost job further back is found once
+// the queue has drained up to it.
 func (s *sweeper) sweepQueue(ctx context.Context, queue string, taken map[attempt]bool) (recovered int, err error) {
 	query := store.OverdueQuery{Queue: queue, By: dispatchGrace, Limit: sweepBatch}
 	for {
@@ -126,9 +126,10 @@ func (s *sweeper) findLost(ctx context.Context, overdue []store.Overdue, taken m
 		if place == tasks.Taken {
 			taken[key] = true
 		}
-		// A live worker claims within milliseconds. Taken in two passes means
-		// that it died first, and asynq would need minutes to notice.
-		if place == tasks.Lost || place == tasks.Taken && s.taken[key] {
+		// A live worker claims a job within milliseconds of taking its task. If the job is still
+		// unclaimed a pass later, that worker has died, which asynq would need minutes to notice.
+		takerDied := place == tasks.Taken && s.taken[key]
+		if place == tasks.Lost || takerDied {
 			lost = append(lost, job)
 		}
 	}

@@ -6,26 +6,12 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/gangway/gangway/internal/mailer"
+	"github.com/gangway/gangway/internal/mail/mailer"
 	"github.com/gangway/gangway/internal/metrics"
 	"github.com/gangway/gangway/store"
 	"github.com/gangway/gangway/tasks"
+	"github.com/gangway/gangway/worker/internal/job"
 )
-
-// A handler returns nil, a store.ObsoleteError, one of these, or any other error for a retry.
-type (
-	// finalError is a failure that no retry can mend.
-	finalError struct{ error }
-	// notNowError hands the job back untried.
-	notNowError struct {
-		error
-		wait time.Duration
-	}
-	// remoteError is another server's failure, which must not pass for PostgreSQL's.
-	remoteError struct{ error }
-)
-
-func (e finalError) Unwrap() error { return e.error }
 
 type outcome string
 
@@ -44,11 +30,12 @@ type verdict struct {
 	wait    time.Duration
 }
 
-func judge(job store.Job, err error) verdict {
-	notNow, isNotNow := errors.AsType[notNowError](err)
+// judge is the one place that turns a handler's error into an outcome.
+func judge(claimed store.Job, err error) verdict {
+	notNow, isNotNow := errors.AsType[job.NotNowError](err)
 	_, isObsolete := errors.AsType[store.ObsoleteError](err)
-	_, isFinal := errors.AsType[finalError](err)
-	wait, again := job.Kind.NextRetry(job.TriedFor)
+	_, isFinal := errors.AsType[job.FinalError](err)
+	wait, again := claimed.Kind.NextRetry(claimed.TriedFor)
 	switch {
 	case err == nil:
 		return verdict{outcome: outcomeDone}
@@ -57,7 +44,7 @@ func judge(job store.Job, err error) verdict {
 	case isObsolete:
 		return verdict{outcome: outcomeCancelled, cause: err}
 	case isNotNow:
-		return verdict{outcome: outcomePostponed, cause: err, wait: notNow.wait}
+		return verdict{outcome: outcomePostponed, cause: err, wait: notNow.Wait}
 	case store.Unavailable(err):
 		return verdict{outcome: outcomePostponed, cause: err, wait: databaseRetry}
 	case isFinal || !again:
@@ -68,32 +55,32 @@ func judge(job store.Job, err error) verdict {
 
 // record writes the verdict, and waits for PostgreSQL if need be: a mail that
 // was sent but not recorded would be sent again.
-func (w *Worker) record(ctx context.Context, job store.Job, v verdict) verdict {
+func (w *Worker) record(ctx context.Context, claimed store.Job, v verdict) verdict {
 	for {
-		err := w.write(ctx, job, v)
+		err := w.write(ctx, claimed, v)
 		if err == nil {
 			return v
 		}
 		if !store.Unavailable(err) || !sleep(ctx, databaseRetry/4) {
-			return verdict{outcome: outcomeSuperseded, cause: err} // if still ours, its lease runs out
+			return verdict{outcome: outcomeSuperseded, cause: err} // if the job is still ours, its lease runs out and the sweep recovers it
 		}
 	}
 }
 
-func (w *Worker) write(ctx context.Context, job store.Job, v verdict) error {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), databasePatience)
+func (w *Worker) write(ctx context.Context, claimed store.Job, v verdict) error {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), job.DatabasePatience)
 	defer cancel()
 	switch v.outcome {
 	case outcomeDone:
-		return w.store.Jobs.Finish(ctx, job)
+		return w.store.Jobs.Finish(ctx, claimed)
 	case outcomeRetried:
-		return w.store.Jobs.Retry(ctx, job, v.cause.Error(), v.wait)
+		return w.store.Jobs.Retry(ctx, claimed, v.cause.Error(), v.wait)
 	case outcomePostponed:
-		return w.store.Jobs.Postpone(ctx, job, v.wait)
+		return w.store.Jobs.Postpone(ctx, claimed, v.wait)
 	case outcomeFailed:
-		return w.store.Jobs.Fail(ctx, job, v.cause.Error())
+		return w.store.Jobs.Fail(ctx, claimed, v.cause.Error())
 	case outcomeCancelled:
-		return w.store.Jobs.Drop(ctx, job, v.cause.Error())
+		return w.store.Jobs.Drop(ctx, claimed, v.cause.Error())
 	}
 	return nil
 }
@@ -108,8 +95,8 @@ func (v verdict) forAsynq() error {
 	return nil
 }
 
-// redacted is the cause for Redis and the log. Only PostgreSQL, where erasure
-// reaches it, gets a mail server's own words.
+// redacted is the cause for Redis and the log. A mail server's reply may quote an address,
+// so only PostgreSQL gets it, where erasing the user removes it.
 func (v verdict) redacted() string {
 	if failure, ok := errors.AsType[*mailer.Error](v.cause); ok {
 		return failure.Redacted()
@@ -117,7 +104,7 @@ func (v verdict) redacted() string {
 	return v.cause.Error()
 }
 
-func (w *Worker) logVerdict(ctx context.Context, job store.Job, v verdict, took time.Duration) {
+func (w *Worker) logVerdict(ctx context.Context, claimed store.Job, v verdict, took time.Duration) {
 	level := slog.LevelInfo
 	switch v.outcome {
 	case outcomePostponed:
@@ -128,11 +115,11 @@ func (w *Worker) logVerdict(ctx context.Context, job store.Job, v verdict, took 
 		level = slog.LevelError
 	}
 	attrs := []slog.Attr{
-		slog.String("job", job.UUID.String()), slog.String("kind", string(job.Kind)), slog.String("outcome", string(v.outcome)),
-		slog.Int("attempt", job.Attempt), slog.Int64("ms", took.Milliseconds()), slog.String("request_id", job.RequestID),
+		slog.String("job", claimed.UUID.String()), slog.String("kind", string(claimed.Kind)), slog.String("outcome", string(v.outcome)),
+		slog.Int("attempt", claimed.Attempt), slog.Int64("ms", took.Milliseconds()), slog.String("request_id", claimed.RequestID),
 	}
-	if job.UserUUID != nil {
-		attrs = append(attrs, slog.String("user", job.UserUUID.String()))
+	if claimed.UserUUID != nil {
+		attrs = append(attrs, slog.String("user", claimed.UserUUID.String()))
 	}
 	if v.cause != nil {
 		attrs = append(attrs, slog.String("error", v.redacted()))
@@ -140,7 +127,7 @@ func (w *Worker) logVerdict(ctx context.Context, job store.Job, v verdict, took 
 	w.log.LogAttrs(ctx, level, "job", attrs...)
 }
 
-// zeroMetrics makes each series exist from the start; rate() would miss its first event.
+// zeroMetrics creates each series at 0. Prometheus's rate() misses the first event of a series that starts at 1.
 func zeroMetrics() {
 	for _, kind := range tasks.Kinds() {
 		for _, o := range []outcome{outcomeDone, outcomeRetried, outcomeFailed} {

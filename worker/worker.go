@@ -1,9 +1,10 @@
 // Package worker runs jobs from asynq, and the loops that keep Redis in step
 // with PostgreSQL. Any number of workers may run.
+//
+// This package is the machinery. What each kind of job does is in internal/handlers.
 package worker
 
 import (
-	"cmp"
 	"context"
 	"log/slog"
 	"sync"
@@ -13,12 +14,14 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/gangway/gangway/internal/config"
-	"github.com/gangway/gangway/internal/letter"
-	"github.com/gangway/gangway/internal/mailer"
+	"github.com/gangway/gangway/internal/mail/letter"
 	"github.com/gangway/gangway/internal/redisconn"
-	"github.com/gangway/gangway/internal/webhook"
 	"github.com/gangway/gangway/store"
 	"github.com/gangway/gangway/tasks"
+	"github.com/gangway/gangway/worker/internal/handlers"
+	"github.com/gangway/gangway/worker/internal/job"
+	"github.com/gangway/gangway/worker/internal/post"
+	"github.com/gangway/gangway/worker/internal/webhook"
 )
 
 // shutdownGrace is how long running jobs get to finish. It fits the 30 seconds
@@ -48,12 +51,10 @@ type Worker struct {
 	log      *slog.Logger
 	redis    *redis.Client
 	broker   *tasks.Broker
-	mailer   *mailer.Mailer           // nil without the mail queue
-	senders  map[string]chan struct{} // a place for each mail being sent, by queue
-	webhooks *webhook.Sender
+	post     *post.Office // nil without the mail queue
 	lanes    []lane
-	handlers map[tasks.Kind]handler
-	running  sync.RWMutex // each job holds a read lock
+	handlers map[tasks.Kind]job.Handler
+	running  sync.RWMutex // each job holds a read lock, so that Run can wait for all of them
 }
 
 // New returns a Worker that is ready to Run.
@@ -63,38 +64,34 @@ func New(options Options) (*Worker, error) {
 		return nil, err
 	}
 	client := options.Redis.Client()
-	w := &Worker{options: options, store: options.Store, log: options.Log, redis: client, broker: tasks.NewBroker(client), lanes: lanes}
-	w.senders = make(map[string]chan struct{})
+	tools := newTools(options, lanes, client)
+	zeroMetrics()
+	return &Worker{
+		options: options, store: options.Store, log: options.Log, redis: client, broker: tasks.NewBroker(client),
+		post: tools.Post, lanes: lanes, handlers: handlers.ByKind(tools),
+	}, nil
+}
+
+func newTools(options Options, lanes []lane, client *redis.Client) handlers.Tools {
+	tools, senders := handlers.Tools{Store: options.Store}, make(map[string]int)
 	for _, lane := range lanes {
 		switch lane.name {
 		case tasks.QueueMail:
-			w.senders[lane.queue] = make(chan struct{}, lane.concurrency/jobsPerSender)
+			senders[lane.queue] = lane.concurrency / jobsPerSender
 		case tasks.QueueWebhooks:
-			w.webhooks = webhook.NewSender(options.Settings.AllowPrivateWebhooks, max(lane.concurrency/8, 1))
+			tools.Webhooks = webhook.NewSender(options.Settings.AllowPrivateWebhooks, max(lane.concurrency/8, 1))
 		}
 	}
-	if len(w.senders) > 0 {
-		w.mailer = mailer.New(options.Mail.Mailer)
+	if len(senders) > 0 {
+		tools.Post = post.NewOffice(post.Options{Store: options.Store, Redis: client, Settings: options.Mail, Letters: options.Letters, Senders: senders})
 	}
-	w.handlers = map[tasks.Kind]handler{
-		tasks.ConfirmationMail:    w.mailing(w.confirmationFacts),
-		tasks.ResetMail:           w.mailing(w.resetFacts),
-		tasks.PasswordChangedMail: w.mailing(w.passwordChangedFacts),
-		tasks.InvitationMail:      w.mailing(w.invitationFacts),
-		tasks.ReferralMail:        w.mailing(w.referralFacts),
-		tasks.AcceptInvitation:    {run: w.store.Invitations.AcceptForJob, finishesJob: true},
-		tasks.RecordReferral:      {run: w.store.Referrals.Settle, finishesJob: true},
-		tasks.QualifyReferral:     {run: w.store.Referrals.Settle, finishesJob: true},
-		tasks.DeliverWebhook:      {run: w.deliverWebhook},
-	}
-	zeroMetrics()
-	return w, nil
+	return tools
 }
 
 // Run works until ctx ends, and then lets the running jobs finish.
 func (w *Worker) Run(ctx context.Context) error {
-	// Jobs outlive ctx: a send that is cut off would have to be repeated.
-	jobsCtx, abort := context.WithCancel(context.WithValue(context.WithoutCancel(ctx), stoppingKey{}, ctx))
+	// Jobs get a context that outlives ctx, because a send that is cut off would have to be repeated.
+	jobsCtx, abort := context.WithCancel(context.WithoutCancel(ctx))
 	defer abort()
 	defer w.redis.Close()
 	polling := w.options.Redis.Client()
@@ -107,9 +104,10 @@ func (w *Worker) Run(ctx context.Context) error {
 	defer stop()
 	for _, lane := range w.lanes {
 		server := asynq.NewServerFromRedisClient(polling, lane.config(w.log))
-		// asynq's own context is left out: it ends when Redis is away for long.
-		err := server.Start(asynq.HandlerFunc(func(_ context.Context, task *asynq.Task) error { return w.process(jobsCtx, task) }))
-		if startErr = cmp.Or(startErr, err); err != nil {
+		// The context that asynq passes is not used, because it ends when Redis has been away for long.
+		err := server.Start(asynq.HandlerFunc(func(_ context.Context, task *asynq.Task) error { return w.process(jobsCtx, ctx, task) }))
+		if err != nil {
+			startErr = err
 			stop()
 		}
 		parts.Go(func() {
@@ -119,9 +117,9 @@ func (w *Worker) Run(ctx context.Context) error {
 	}
 	parts.Go(func() { w.repeat(ctx, "sweep", w.options.Settings.SweepInterval, newSweeper(w).pass) })
 	parts.Go(func() { w.repeat(ctx, "prune", time.Minute, w.prune) })
-	if w.mailer != nil {
-		defer w.mailer.Close()
-		parts.Go(func() { w.watchMailServer(ctx) })
+	if w.post != nil {
+		defer w.post.Close()
+		parts.Go(func() { w.post.Watch(ctx, w.log) })
 	}
 
 	<-ctx.Done()
@@ -132,17 +130,15 @@ func (w *Worker) Run(ctx context.Context) error {
 	return startErr
 }
 
-type stoppingKey struct{}
-
-// untilStopping returns a context that also ends when shutdown begins. It is for
-// waits that a job can give up without harm.
-func untilStopping(jobCtx context.Context) (context.Context, context.CancelFunc) {
-	ctx, cancel := context.WithCancel(jobCtx)
-	if stopping, ok := jobCtx.Value(stoppingKey{}).(context.Context); ok {
-		release := context.AfterFunc(stopping, cancel)
-		return ctx, func() { release(); cancel() }
+// prune deletes old rows in batches, so that no transaction is long.
+func (w *Worker) prune(ctx context.Context) (total int, err error) {
+	for {
+		deleted, err := w.store.Prune(ctx, w.options.Settings.Retention)
+		total += deleted
+		if err != nil || deleted == 0 {
+			return total, err
+		}
 	}
-	return ctx, cancel
 }
 
 // repeat calls pass at intervals, and logs what it did or why it could not.

@@ -7,9 +7,9 @@ import (
 
 	"github.com/gangway/gangway/api"
 	"github.com/gangway/gangway/internal/config"
-	"github.com/gangway/gangway/internal/health"
 	"github.com/gangway/gangway/internal/i18n"
 	"github.com/gangway/gangway/internal/serve"
+	"github.com/gangway/gangway/internal/serve/health"
 )
 
 func apiCommand() *cobra.Command {
@@ -41,6 +41,7 @@ func apiCommand() *cobra.Command {
 }
 
 func (s *service) api(listener net.Listener, settings config.API, catalog *i18n.Catalog) (part, error) {
+	tuneCollector(settings)
 	handler, err := api.New(api.Options{Store: s.store, Redis: s.redisClient, Log: s.log, Settings: settings, Catalog: catalog})
 	return serve.Server{Listener: listener, Handler: handler, TLS: settings.TLS, Log: s.log}.Run, err
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/gangway/gangway/store"
 )
 
-// settingFlags are an app's settings on the command line. The API's rules judge them.
+// settingFlags are an app's settings on the command line. They are checked by the same rules as in the API.
 type settingFlags struct {
 	name                          string
 	origins, redirectURLs, others []string

@@ -6,7 +6,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/tidwall/gjson"
 
-	"github.com/gangway/gangway/internal/testkit"
+	"github.com/gangway/gangway/internal/test/testkit"
 	"github.com/gangway/gangway/store"
 )
 

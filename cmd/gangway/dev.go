@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gangway/gangway/cmd/gangway/internal/monitor"
 	"github.com/gangway/gangway/internal/config"
-	"github.com/gangway/gangway/internal/devstack"
-	"github.com/gangway/gangway/internal/inbox"
-	"github.com/gangway/gangway/internal/monitor"
+	"github.com/gangway/gangway/internal/dev/devstack"
+	"github.com/gangway/gangway/internal/dev/inbox"
 	"github.com/gangway/gangway/internal/serve"
 	"github.com/gangway/gangway/worker"
 )
@@ -44,7 +44,7 @@ type dev struct {
 }
 
 func (d *dev) run(ctx context.Context) (err error) {
-	// The ports come first: a taken one is the likeliest fault.
+	// The ports are opened first, so that the likeliest fault, a port in use, shows at once.
 	if err := d.listen(ctx); err != nil {
 		return err
 	}

@@ -54,7 +54,7 @@ func seedDemo(ctx context.Context, db *store.Store, keys store.APIKeys) error {
 		})
 	}
 	if problem.In(err) != nil {
-		return nil // someone has disabled the demo tenant, and may
+		return nil // the user has disabled the demo tenant, which is no reason not to start
 	}
 	return err
 }

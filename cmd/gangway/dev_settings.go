@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gangway/gangway/internal/devstack"
+	"github.com/gangway/gangway/internal/dev/devstack"
 	"github.com/gangway/gangway/store"
 )
 

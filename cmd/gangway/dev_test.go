@@ -13,9 +13,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/gangway/gangway/internal/child"
-	"github.com/gangway/gangway/internal/devstack"
-	"github.com/gangway/gangway/internal/testkit"
+	"github.com/gangway/gangway/internal/dev/child"
+	"github.com/gangway/gangway/internal/dev/devstack"
+	"github.com/gangway/gangway/internal/test/testkit"
 )
 
 // clone is a folder in which someone runs `gangway dev`.

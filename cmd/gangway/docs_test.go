@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gangway/gangway/internal/config"
-	"github.com/gangway/gangway/internal/testkit"
+	"github.com/gangway/gangway/internal/test/testkit"
 )
 
 // named returns what matches pattern in the README, the docs and the deployment files.
@@ -45,8 +45,8 @@ func TestEachAlertHasARunbookEntry(t *testing.T) {
 
 func TestDocsNameOnlyRealTests(t *testing.T) {
 	var source strings.Builder
-	for _, pattern := range []string{"*/*_test.go", "*/*/*_test.go"} {
-		files, err := fs.Glob(os.DirFS(testkit.Path(".")), pattern)
+	for depth := 1; depth <= 5; depth++ {
+		files, err := fs.Glob(os.DirFS(testkit.Path(".")), strings.Repeat("*/", depth)+"*_test.go")
 		require.NoError(t, err)
 		for _, file := range files {
 			source.WriteString(testkit.Read(t, file))

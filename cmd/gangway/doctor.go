@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gangway/gangway/cmd/gangway/internal/doctor"
 	"github.com/gangway/gangway/internal/account"
-	"github.com/gangway/gangway/internal/doctor"
 	"github.com/gangway/gangway/internal/redisconn"
 )
 

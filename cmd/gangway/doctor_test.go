@@ -8,8 +8,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
 
-	"github.com/gangway/gangway/internal/smtptest"
-	"github.com/gangway/gangway/internal/testkit"
+	"github.com/gangway/gangway/internal/test/smtptest"
+	"github.com/gangway/gangway/internal/test/testkit"
 )
 
 func TestDoctorNamesTheRemedyOfEachFailure(t *testing.T) {

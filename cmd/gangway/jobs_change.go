@@ -19,7 +19,7 @@ import (
 
 const retryBatch = 500
 
-// shortcut tells Redis of a change at once. It is optional: the sweep does the same within seconds.
+// shortcut enqueues revived jobs at once, if Redis can be reached. Otherwise a worker's sweep does so within seconds.
 type shortcut struct{ broker *tasks.Broker }
 
 func newShortcut(env *config.Env) *shortcut {
@@ -80,7 +80,7 @@ func jobsRetryCommand() *cobra.Command {
 	return cmd
 }
 
-// retryAll goes by id, so that a job that fails again at once is not taken twice.
+// retryAll works through the jobs in the order of their ids, so that a job that fails again at once is not taken twice.
 func retryAll(cmd *cobra.Command, db *store.Store, redis *shortcut, filter store.JobFilter) error {
 	counts, err := db.Jobs.Count(cmd.Context(), filter)
 	if err != nil {

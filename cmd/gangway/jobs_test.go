@@ -6,8 +6,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/tidwall/gjson"
 
-	"github.com/gangway/gangway/internal/smtptest"
-	"github.com/gangway/gangway/internal/testkit"
+	"github.com/gangway/gangway/internal/test/smtptest"
+	"github.com/gangway/gangway/internal/test/testkit"
 	"github.com/gangway/gangway/store"
 )
 

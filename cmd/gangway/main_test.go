@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/gangway/gangway/internal/smtptest"
-	"github.com/gangway/gangway/internal/testkit"
+	"github.com/gangway/gangway/internal/test/smtptest"
+	"github.com/gangway/gangway/internal/test/testkit"
 )
 
 type (

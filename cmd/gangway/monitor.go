@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gangway/gangway/cmd/gangway/internal/monitor"
 	"github.com/gangway/gangway/internal/config"
-	"github.com/gangway/gangway/internal/health"
-	"github.com/gangway/gangway/internal/monitor"
 	"github.com/gangway/gangway/internal/serve"
+	"github.com/gangway/gangway/internal/serve/health"
 )
 
 func monitorCommand() *cobra.Command {

@@ -32,7 +32,7 @@ func show[T any](cmd *cobra.Command, value T, rows ...row) error {
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 	for _, cells := range rows {
 		for i, cell := range cells {
-			cells[i] = account.OneLine(cell) // other people's text must not drive the terminal
+			cells[i] = account.OneLine(cell) // control characters in users' text must not reach the terminal
 		}
 		fmt.Fprintln(table, strings.Join(cells, "\t"))
 	}

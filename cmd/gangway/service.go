@@ -5,7 +5,6 @@ import (
 	"log/slog"
 	"net/http"
 	"os"
-	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
@@ -13,12 +12,11 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/gangway/gangway/internal/config"
-	"github.com/gangway/gangway/internal/health"
 	"github.com/gangway/gangway/internal/metrics"
 	"github.com/gangway/gangway/internal/redisconn"
 	"github.com/gangway/gangway/internal/secret"
 	"github.com/gangway/gangway/internal/serve"
-	"github.com/gangway/gangway/internal/timerslack"
+	"github.com/gangway/gangway/internal/serve/health"
 	"github.com/gangway/gangway/store"
 	"github.com/gangway/gangway/tasks"
 )
@@ -83,7 +81,7 @@ func openStore(ctx context.Context, options store.Options, keyring *secret.Keyri
 	return db, nil
 }
 
-// withStore is the frame of the commands that do one thing and end.
+// withStore opens the store for a command that does one thing and ends.
 func withStore(ctx context.Context, env *config.Env, keyring *secret.Keyring, work func(*store.Store) error) error {
 	url := env.DatabaseURL()
 	if err := env.Err(); err != nil {
@@ -118,7 +116,6 @@ func (s *service) run(ctx context.Context, parts ...part) error {
 		mux.Handle("GET /readyz", health.Ready(s.checks...))
 		parts = append(parts, serve.Server{Listener: listener, Handler: mux, Log: s.log}.Run)
 	}
-	timerslack.Allow(time.Millisecond)
 	running, ctx := errgroup.WithContext(ctx)
 	for _, part := range append(parts, returnIdleMemory) {
 		running.Go(func() error { return part(ctx) })

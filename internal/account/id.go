@@ -21,7 +21,7 @@ func ParseID(s string) (uuid.UUID, error) {
 			s = rest
 		}
 	}
-	// Parse alone takes any two characters in the place of braces.
+	// uuid.Parse accepts any two characters where braces may stand, so Validate comes first.
 	if uuid.Validate(s) != nil {
 		return uuid.Nil, problem.New("invalid", "Use a UUID such as 11111111-1111-1111-1111-111111111111.")
 	}

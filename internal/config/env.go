@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gangway/gangway/internal/textfile"
+	"github.com/gangway/gangway/internal/config/textfile"
 )
 
 // Setting is one environment variable.

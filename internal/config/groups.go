@@ -12,10 +12,10 @@ import (
 	gomail "github.com/wneessen/go-mail"
 
 	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/account/password"
 	"github.com/gangway/gangway/internal/i18n"
-	"github.com/gangway/gangway/internal/letter"
-	"github.com/gangway/gangway/internal/mailer"
-	"github.com/gangway/gangway/internal/password"
+	"github.com/gangway/gangway/internal/mail/letter"
+	"github.com/gangway/gangway/internal/mail/mailer"
 	"github.com/gangway/gangway/internal/redisconn"
 	"github.com/gangway/gangway/internal/secret"
 )

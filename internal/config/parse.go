@@ -16,7 +16,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/gangway/gangway/internal/account"
-	"github.com/gangway/gangway/internal/textfile"
+	"github.com/gangway/gangway/internal/config/textfile"
 )
 
 func parseDatabaseURL(s string) (string, error) {

@@ -36,24 +36,13 @@ func (r *Reader) Beside(values url.Values) *Reader {
 }
 
 // Err returns the problems so far as a problem.List, or nil.
-func (r *Reader) Err() error {
-	if len(*r.problems) == 0 {
-		return nil
-	}
-	return *r.problems
-}
+func (r *Reader) Err() error { return r.problems.Err() }
+
+// Problems returns a copy of the problems so far.
+func (r *Reader) Problems() problem.List { return slices.Clone(*r.problems) }
 
 // Fail records err for the field, unless err is nil or the field already has a problem.
-func (r *Reader) Fail(name string, err error) {
-	if err == nil || r.problems.Has(r.prefix+name) {
-		return
-	}
-	p := problem.New("invalid", "%s", err)
-	if found := problem.In(err); found != nil {
-		p = found[0]
-	}
-	*r.problems = append(*r.problems, p.On(r.prefix+name))
-}
+func (r *Reader) Fail(name string, err error) { r.problems.Add(r.prefix+name, err) }
 
 // Has reports whether the field was sent, even as null.
 func (r *Reader) Has(name string) bool {
@@ -92,6 +81,14 @@ func (r *Reader) String(name string) string {
 // Bool returns a flag, and whether there is one.
 func (r *Reader) Bool(name string) (value, ok bool) {
 	return decode[bool](r, name, "true or false")
+}
+
+// OptionalBool returns a flag, or nil if there is none.
+func (r *Reader) OptionalBool(name string) *bool {
+	if value, ok := r.Bool(name); ok {
+		return &value
+	}
+	return nil
 }
 
 // Int returns a whole number from low to high, and whether there is one.

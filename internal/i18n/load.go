@@ -16,7 +16,7 @@ import (
 	"golang.org/x/text/language"
 
 	"github.com/gangway/gangway/internal/account"
-	"github.com/gangway/gangway/internal/textfile"
+	"github.com/gangway/gangway/internal/config/textfile"
 )
 
 //go:embed locales/*.json

@@ -2,6 +2,7 @@
 package problem
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -50,6 +51,42 @@ func (l List) Has(field string) bool {
 	return slices.ContainsFunc(l, func(p Problem) bool { return p.Field == field })
 }
 
+// Add records err for the field. It does nothing if err is nil or the field already has a problem.
+func (l *List) Add(field string, err error) {
+	if err == nil || l.Has(field) {
+		return
+	}
+	p := New("invalid", "%s", err)
+	if found := In(err); found != nil {
+		p = found[0]
+	}
+	*l = append(*l, p.On(field))
+}
+
+// PutFirst moves the problems of the named fields to the front, in that order.
+func (l List) PutFirst(fields ...string) {
+	rank := func(p Problem) int {
+		if i := slices.Index(fields, p.Field); i >= 0 {
+			return i
+		}
+		return len(fields)
+	}
+	slices.SortStableFunc(l, func(a, b Problem) int { return rank(a) - rank(b) })
+}
+
+// Err returns the list as an error, or nil if it is empty.
+func (l List) Err() error {
+	if len(l) == 0 {
+		return nil
+	}
+	return l
+}
+
+// Is lets errors.Is find a problem in the list.
+func (l List) Is(target error) bool {
+	return slices.ContainsFunc(l, func(p Problem) bool { return p.Is(target) })
+}
+
 func (l List) Error() string {
 	lines := make([]string, len(l))
 	for i, p := range l {
@@ -67,4 +104,17 @@ func In(err error) List {
 		return List{p}
 	}
 	return nil
+}
+
+// OnField ties the problems in err that have no field to this one. It returns any other error unchanged.
+func OnField(err error, field string) error {
+	problems := In(err)
+	if problems == nil {
+		return err
+	}
+	var tied List
+	for _, p := range problems {
+		tied.Add(cmp.Or(p.Field, field), p)
+	}
+	return tied
 }

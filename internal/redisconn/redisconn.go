@@ -16,9 +16,9 @@ import (
 
 const (
 	timeout = 2 * time.Second
-	// protocol 3 would have go-redis look for push messages around every command.
+	// With RESP3, go-redis would check for push messages before and after every command.
 	protocol = 2
-	// bufferSize fits any task. Each connection keeps two, and go-redis's own are eight times as large.
+	// bufferSize holds any task. Each connection has two buffers, which by default are eight times as large.
 	bufferSize = 4 << 10
 )
 

@@ -84,8 +84,8 @@ func newCipher(secret string) (cipher.AEAD, error) {
 	return cipher.NewGCMWithRandomNonce(block)
 }
 
-// LinkToken returns the token in a job's mail. It is derived, not drawn, so a
-// repeated mail holds the same link although no token is stored.
+// LinkToken returns the token for the link in a job's mail. It is derived from the job's
+// id, so a mail that is sent again holds the same link, although no token is stored.
 func (k *Keyring) LinkToken(job uuid.UUID) string {
 	return hex.EncodeToString(MAC(k.linkKey, job.String())[:20])
 }

@@ -9,14 +9,16 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"sync/atomic"
 	"time"
 
 	"github.com/gangway/gangway/internal/config"
 )
 
 const (
-	// lastCall lets requests that are already on the wire arrive before idle connections close.
-	lastCall      = 250 * time.Millisecond
+	// At shutdown, idle connections stay open until no request has come for the length of lastCall.
+	// Closing one just as its client sends the next request would fail that request.
+	lastCall      = 500 * time.Millisecond
 	shutdownGrace = 20 * time.Second
 )
 
@@ -39,9 +41,11 @@ type Server struct {
 
 // Run serves until ctx ends, and then finishes the requests in flight.
 func (s Server) Run(ctx context.Context) error {
+	var lateRequest atomic.Bool
 	server := &http.Server{
 		Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			if ctx.Err() != nil {
+				lateRequest.Store(true)
 				w.Header().Set("Connection", "close")
 			}
 			s.Handler.ServeHTTP(w, r)
@@ -68,8 +72,10 @@ func (s Server) Run(ctx context.Context) error {
 	case <-ctx.Done():
 	}
 	_ = s.Listener.Close() // which is what ends Serve
-	time.Sleep(lastCall)
 	graceCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
 	defer cancel()
+	for again := true; again; again = lateRequest.Swap(false) && graceCtx.Err() == nil {
+		time.Sleep(lastCall)
+	}
 	return server.Shutdown(graceCtx)
 }

@@ -1,0 +1,60 @@
+package pages
+
+import (
+	"errors"
+	"net/http"
+
+	"github.com/gangway/gangway/api/internal/web"
+	"github.com/gangway/gangway/internal/fields"
+	"github.com/gangway/gangway/internal/onboarding"
+	"github.com/gangway/gangway/store"
+)
+
+func (s *site) confirmPage(c *web.Call) error {
+	return s.linkPage(c, store.Confirm, func(p *page, link store.Link, in *fields.Reader) error {
+		if p.pressed("reject") {
+			return s.disown(p)
+		}
+		if in != nil {
+			input := onboarding.ConfirmInput{Token: c.PathToken("hash"), Password: web.ReadNewPassword(in), ProtectTenants: true}
+			_, err := s.uses.Confirmation.Confirm(c.Ctx, c.CallerWith(in), input)
+			if err == nil {
+				return p.show(http.StatusOK, "confirmed")
+			}
+			if !p.keepFieldProblems(err) {
+				return err
+			}
+		}
+		return p.ask("confirm", p.confirmForms(link)...)
+	})
+}
+
+func (s *site) disown(p *page) error {
+	err := s.uses.Confirmation.Disown(p.Ctx, p.Caller, p.PathToken("hash"))
+	if errors.Is(err, store.ErrLastAdmin) {
+		return p.show(http.StatusForbidden, "disabled") // only the app's support can appoint another admin
+	} else if err != nil {
+		return err
+	}
+	return p.show(http.StatusOK, "removed")
+}
+
+func (p *page) confirmForms(link store.Link) []form {
+	confirm := form{Action: "confirm", Button: p.say("page.confirm.button")}
+	reject := form{Action: "reject", Intro: p.say("page.confirm.notMe"), Button: p.say("page.confirm.notMeButton"), Aside: true}
+	if !link.GrantsMembership {
+		return []form{confirm, reject}
+	}
+	confirm.Intro = p.say("page.confirm.passwordReason")
+	replace := form{Action: "replace", Summary: p.say("page.confirm.replace"), Button: p.say("page.confirm.replaceButton")}
+	replace.Open = p.pressed(replace.Action)
+	confirm.Fields = []formField{p.field("password", "password", "current-password", "password")}
+	replace.Fields = p.newPasswordFields("newPassword")
+	// Both forms have a field "password". Its problem belongs to the form that was sent.
+	if replace.Open {
+		confirm.Fields[0].Error = ""
+	} else {
+		replace.Fields[0].Error = ""
+	}
+	return []form{confirm, replace, reject}
+}

@@ -1,0 +1,57 @@
+package pages
+
+import (
+	"errors"
+	"net/http"
+
+	"github.com/gangway/gangway/api/internal/web"
+	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/onboarding"
+	"github.com/gangway/gangway/store"
+)
+
+func (s *site) invitationPage(c *web.Call) error {
+	offer, err := s.uses.Invitations.Open(c.Ctx, c.Caller, c.PathToken("token"))
+	p := s.newPage(c, offer.Language)
+	p.values.Email, p.values.Tenant, p.values.Role = offer.Email, account.OneLine(offer.TenantName), p.say("role."+string(offer.Role))
+	if err == nil && c.IsWrite() {
+		if err = s.accept(p, offer); err == nil {
+			return p.show(http.StatusOK, "joined")
+		}
+	}
+	switch {
+	case errors.Is(err, store.ErrInvitationNotFound):
+		return p.show(http.StatusNotFound, "invitationUnknown")
+	case errors.Is(err, store.ErrInvitationExpired):
+		return p.show(http.StatusGone, "invitationExpired")
+	case errors.Is(err, store.ErrInvitationUsed):
+		return p.show(http.StatusOK, "invitationUsed")
+	case errors.Is(err, store.ErrUserDisabled), errors.Is(err, onboarding.ErrAppDisabled):
+		return p.show(http.StatusForbidden, "disabled")
+	case err != nil && !p.keepFieldProblems(err):
+		return err
+	}
+	accept := form{Action: "accept", Button: p.say("page.invitation.button")}
+	if !offer.HasAccount {
+		accept.Fields = append(p.newPasswordFields("password"),
+			p.consentField("acceptedTermsAndConditions", "terms", c.App().TermsURL),
+			p.consentField("acceptedDataPrivacy", "privacy", c.App().PrivacyURL))
+	}
+	return p.ask("invitation", accept)
+}
+
+func (s *site) accept(p *page, offer onboarding.Offer) error {
+	in, err := p.readForm()
+	if err != nil {
+		return err
+	}
+	if !offer.HasAccount {
+		chosen, consents := web.ReadNewPassword(in), web.ReadConsents(in)
+		// After a double click the first press has made the account, which then only has to accept.
+		if err := s.uses.Invitations.SignUp(p.Ctx, p.CallerWith(in), offer, chosen, consents); !errors.Is(err, store.ErrTaken) {
+			return err
+		}
+	}
+	_, err = s.uses.Invitations.Accept(p.Ctx, p.Caller, p.PathToken("token"))
+	return err
+}

@@ -1,0 +1,65 @@
+package pages
+
+import (
+	"errors"
+	"net/http"
+
+	"github.com/gangway/gangway/api/internal/web"
+	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/fields"
+	"github.com/gangway/gangway/store"
+)
+
+// linkPage is what the confirm and reset pages share. It deals with links that cannot
+// be used, and calls use for the others. use gets a nil form unless a button was pressed.
+func (s *site) linkPage(c *web.Call, purpose store.Purpose, use func(*page, store.Link, *fields.Reader) error) error {
+	link, err := s.uses.Links.Open(c.Ctx, c.Caller, purpose, c.PathToken("hash"))
+	unknown := errors.Is(err, store.ErrLinkUnknown)
+	if err != nil && !unknown {
+		return err
+	}
+	p := s.newPage(c, link.Locale)
+	p.values.Email = link.Email
+	var in *fields.Reader
+	if c.IsWrite() {
+		if in, err = p.readForm(); err != nil {
+			return err
+		}
+	}
+	resend := form{Action: "resend", Button: p.say("page.resend.button")}
+	switch {
+	case unknown:
+		return s.unknownLinkPage(p, purpose, in, resend)
+	case c.App().IsDisabled || link.Disabled:
+		return p.show(http.StatusForbidden, "disabled")
+	case purpose == store.Confirm && link.Verified:
+		return p.show(http.StatusOK, "confirmed")
+	case p.pressed(resend.Action):
+		if err := s.uses.Links.MailTo(c.Ctx, c.Caller, purpose, account.Email{Key: link.EmailKey}, ""); err != nil {
+			return err
+		}
+		return p.show(http.StatusOK, "sent")
+	case !link.Expired:
+		if err := use(p, link, in); !errors.Is(err, store.ErrLinkExpired) {
+			return err
+		}
+	}
+	return p.show(http.StatusGone, "expired", resend)
+}
+
+// unknownLinkPage asks for the reader's address, and offers to mail a new link.
+func (s *site) unknownLinkPage(p *page, purpose store.Purpose, in *fields.Reader, resend form) error {
+	if p.pressed(resend.Action) {
+		email := fields.Required(in, "email", account.ParseEmail)
+		err := s.uses.Links.MailToAllApps(p.Ctx, p.CallerWith(in), purpose, email)
+		if err == nil {
+			return p.show(http.StatusOK, "sent")
+		}
+		if !p.keepFieldProblems(err) {
+			return err
+		}
+	}
+	// The field's type is "text", because browsers refuse addresses beyond ASCII in one of the type "email".
+	resend.Fields = []formField{p.field("email", "text", "email", "email")}
+	return p.show(http.StatusNotFound, "unknown", resend)
+}

@@ -1,0 +1,50 @@
+package web
+
+import (
+	"errors"
+	"net/http"
+	"strings"
+
+	"github.com/gangway/gangway/internal/appconf"
+	"github.com/gangway/gangway/internal/onboarding"
+	"github.com/gangway/gangway/store"
+)
+
+// GrantOrigin returns a step that finds the app of the Origin header, and lets that app's pages read the answer.
+func GrantOrigin(apps *onboarding.Apps) Step {
+	return func(c *Call) error {
+		c.Header("Vary", "Origin")
+		sent := c.GetHeader("Origin")
+		origin, invalid := appconf.ParseOrigin(sent)
+		// Outside the API there is no grant. The Userdocks client asks there for a worker script, and would run our 404.
+		if invalid != nil || !strings.HasPrefix(c.Request.URL.Path, "/api/") {
+			return nil
+		}
+		app, err := apps.ByOrigin(c.Ctx, origin)
+		if errors.Is(err, store.ErrNotFound) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		c.OriginApp = app
+		c.Header("Access-Control-Allow-Origin", sent)
+		// We use no cookies, but a client that always sends its own would otherwise be blocked.
+		c.Header("Access-Control-Allow-Credentials", "true")
+		c.Header("Access-Control-Expose-Headers", "Retry-After, Idempotency-Replayed, "+headerRequestID)
+		return nil
+	}
+}
+
+// AnswerPreflight is a step for a known path with an unknown method, where Gin has already set the Allow header.
+func AnswerPreflight(c *Call) error {
+	if c.Request.Method != http.MethodOptions {
+		return nil
+	}
+	if c.OriginApp != nil {
+		c.Header("Access-Control-Allow-Methods", c.Writer.Header().Get("Allow"))
+		c.Header("Access-Control-Allow-Headers", c.GetHeader("Access-Control-Request-Headers"))
+		c.Header("Access-Control-Max-Age", "600")
+	}
+	c.AbortWithStatus(http.StatusNoContent)
+	return nil
+}

@@ -1,0 +1,76 @@
+// Package monitor serves asynqmon, and adds what it lacks: a password,
+// protection from other sites, and independence from other hosts.
+package monitor
+
+import (
+	"crypto/subtle"
+	"net/http"
+	"regexp"
+	"strings"
+
+	"github.com/hibiken/asynqmon"
+
+	"github.com/gangway/gangway/internal/redisconn"
+	"github.com/gangway/gangway/internal/secret"
+	"github.com/gangway/gangway/internal/serve"
+)
+
+const policy = "default-src 'self'; script-src 'self' 'unsafe-inline'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'"
+
+// Options configure the web UI.
+type Options struct {
+	Redis    redisconn.Target
+	Password string // may be empty only on loopback
+	ReadOnly bool
+}
+
+// New returns the web UI, and a function that closes its connections.
+func New(options Options) (http.Handler, func() error) {
+	ui := asynqmon.New(asynqmon.Options{RedisConnOpt: options.Redis, ReadOnly: options.ReadOnly})
+	handler := http.NewCrossOriginProtection().Handler(selfContained(ui))
+	if options.Password == "" {
+		return serve.WithoutNames(handler), ui.Close
+	}
+	return requirePassword(options.Password, handler), ui.Close
+}
+
+func requirePassword(password string, next http.Handler) http.Handler {
+	want := secret.Digest("admin:" + password)
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		user, given, _ := r.BasicAuth()
+		if subtle.ConstantTimeCompare(secret.Digest(user+":"+given), want) != 1 {
+			w.Header().Set("WWW-Authenticate", `Basic realm="Gangway", charset="UTF-8"`)
+			http.Error(w, "Sign in as admin, with GANGWAY_MONITOR_PASSWORD.", http.StatusUnauthorized)
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
+}
+
+func selfContained(ui http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Security-Policy", policy)
+		w.Header().Set("Referrer-Policy", "same-origin")
+		if strings.HasPrefix(r.URL.Path, "/api/") || strings.HasPrefix(r.URL.Path, "/static/") {
+			ui.ServeHTTP(w, r)
+			return
+		}
+		page := &heldBack{ResponseWriter: w}
+		ui.ServeHTTP(page, r)
+		_, _ = w.Write(unwantedLinks.ReplaceAll(page.body, nil)) // this fails only if the client has gone
+	})
+}
+
+// Browsers fetch the manifest without the password, so it would only fail.
+var unwantedLinks = regexp.MustCompile(`<link rel="(stylesheet" href="https:|manifest")[^>]*>`)
+
+// heldBack keeps a body until it is whole.
+type heldBack struct {
+	http.ResponseWriter
+	body []byte
+}
+
+func (h *heldBack) Write(part []byte) (int, error) {
+	h.body = append(h.body, part...)
+	return len(part), nil
+}

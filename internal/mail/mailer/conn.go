@@ -1,0 +1,189 @@
+package mailer
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/wneessen/go-mail/smtp"
+
+	"github.com/gangway/gangway/internal/account"
+)
+
+// conn is one SMTP session. It uses go-mail's protocol client directly and owns
+// the socket, so every step has a deadline and a cancelled send stops at once.
+type conn struct {
+	socket   net.Conn
+	client   *smtp.Client
+	timeout  time.Duration
+	lastUsed time.Time
+}
+
+func dial(ctx context.Context, o *Options) (*conn, *Error) {
+	socket, err := (&net.Dialer{Timeout: o.Timeout}).DialContext(ctx, "tcp", o.Server.Address())
+	if err != nil {
+		return nil, classify("connect", err)
+	}
+	c := &conn{socket: socket, timeout: o.Timeout}
+	defer context.AfterFunc(ctx, c.close)()
+	if failure := c.greet(ctx, o); failure != nil {
+		c.close()
+		return nil, failure
+	}
+	return c, nil
+}
+
+func (c *conn) greet(ctx context.Context, o *Options) *Error {
+	c.allow(c.timeout)
+	config := &tls.Config{ServerName: o.Server.Host, RootCAs: o.RootCAs, MinVersion: tls.VersionTLS12}
+	stream := c.socket
+	if o.Server.Security == ImplicitTLS {
+		encrypted := tls.Client(c.socket, config)
+		if err := encrypted.HandshakeContext(ctx); err != nil {
+			return &Error{ClassTLS, "TLS", err}
+		}
+		stream = encrypted
+	}
+	var err error
+	if c.client, err = smtp.NewClient(stream, o.Server.Host); err != nil {
+		return classify("greeting", err)
+	}
+	if err := c.client.Hello(o.Hello); err != nil {
+		return classify("EHLO", err)
+	}
+	if o.Server.Security == StartTLS {
+		if offered, _ := c.client.Extension("STARTTLS"); !offered {
+			return &Error{ClassTLS, "STARTTLS", errors.New("the server does not offer it")}
+		}
+		if err := c.client.StartTLS(config); err != nil {
+			return &Error{ClassTLS, "STARTTLS", err}
+		}
+	}
+	if o.Server.User != "" {
+		if err := c.logIn(o.Server); err != nil {
+			return &Error{ClassAuth, "AUTH", err}
+		}
+	}
+	return nil
+}
+
+// logIn prefers PLAIN and LOGIN, because servers offer other mechanisms that
+// then fail for the account at hand.
+func (c *conn) logIn(s Server) error {
+	_, list := c.client.Extension("AUTH")
+	offered := strings.Fields(strings.ToUpper(list))
+	switch unencrypted := s.Security == Plaintext; {
+	case len(offered) == 0:
+		return errors.New("the server takes no login here: leave the user and password out")
+	case slices.Contains(offered, "PLAIN"):
+		return c.client.Auth(smtp.PlainAuth("", s.User, s.Password, s.Host, unencrypted))
+	case slices.Contains(offered, "LOGIN"):
+		return c.client.Auth(smtp.LoginAuth(s.User, s.Password, s.Host, unencrypted))
+	case slices.Contains(offered, "SCRAM-SHA-256"):
+		return c.client.Auth(smtp.ScramSHA256Auth(s.User, s.Password))
+	case slices.Contains(offered, "CRAM-MD5"):
+		return c.client.Auth(smtp.CRAMMD5Auth(s.User, s.Password))
+	}
+	return fmt.Errorf("the server offers no login that we know, only %q", list)
+}
+
+// send takes two round trips if the server allows pipelining, else four.
+func (c *conn) send(ctx context.Context, e envelope) *Error {
+	defer context.AfterFunc(ctx, c.close)()
+	sender := "MAIL FROM:<" + e.from + ">"
+	if !account.IsASCII(e.from + e.to) {
+		if offered, _ := c.client.Extension("SMTPUTF8"); !offered {
+			class := ClassSetup
+			if account.IsASCII(e.from) {
+				class = ClassRecipient
+			}
+			return &Error{class, "SMTPUTF8", errors.New("the address is not ASCII before the @, and the server does not support that")}
+		}
+		sender += " BODY=8BITMIME SMTPUTF8"
+	}
+	c.allow(c.timeout)
+	failure := c.converse(command{stepSender, sender, 25}, command{stepRecipient, "RCPT TO:<" + e.to + ">", 25}, command{"DATA", "DATA", replyGoAhead})
+	if failure != nil {
+		return failure
+	}
+	if e.stillWanted != nil && !e.stillWanted() {
+		c.close() // after DATA, only hanging up keeps the server from taking a message
+		return &Error{ClassTemporary, stepMessage, errors.New("it was held back")}
+	}
+
+	c.allow(2 * c.timeout) // giving up on the final reply risks a second mail
+	body := c.client.Text.DotWriter()
+	_, err := body.Write(e.content)
+	if err == nil {
+		err = body.Close()
+	}
+	if err == nil {
+		_, _, err = c.client.Text.ReadResponse(25)
+	}
+	if err != nil {
+		return classify(stepMessage, err)
+	}
+	return nil
+}
+
+const replyGoAhead = 354
+
+type command struct {
+	step, line string
+	want       int // a reply code, or its first digits
+}
+
+// converse sends the commands, together if the server allows that, and returns the first failure.
+func (c *conn) converse(commands ...command) (first *Error) {
+	size := 1
+	if pipelining, _ := c.client.Extension("PIPELINING"); pipelining {
+		size = len(commands)
+	}
+	for group := range slices.Chunk(commands, size) {
+		for _, command := range group {
+			_, _ = c.client.Text.W.WriteString(command.line + "\r\n") // Flush repeats the error
+		}
+		if err := c.client.Text.W.Flush(); err != nil {
+			return classify(group[0].step, err)
+		}
+		for _, command := range group {
+			code, _, err := c.client.Text.ReadResponse(command.want)
+			if err != nil && first == nil {
+				first = classify(command.step, err)
+			}
+			if first != nil && (code == 0 || code == replyGoAhead) {
+				c.close() // it is broken, or waits for a message that has no recipient
+				return first
+			}
+		}
+		if first != nil {
+			break
+		}
+	}
+	return first
+}
+
+// survives readies the session for the next mail after a refusal, if it can.
+func (c *conn) survives(failure *Error) bool {
+	if reply := failure.reply(); failure.Class == ClassConnection || reply != nil && reply.Code == 421 {
+		return false
+	}
+	c.allow(c.timeout)
+	return c.client.Reset() == nil
+}
+
+func (c *conn) allow(d time.Duration) { _ = c.socket.SetDeadline(time.Now().Add(d)) }
+
+// close hangs up without QUIT, which in the middle of a message would become part of its text.
+func (c *conn) close() { _ = c.socket.Close() }
+
+func (c *conn) quit() {
+	c.allow(time.Second)
+	_ = c.client.Quit()
+	c.close()
+}

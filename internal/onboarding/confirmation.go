@@ -1,0 +1,88 @@
+package onboarding
+
+import (
+	"context"
+
+	"github.com/gangway/gangway/internal/account/password"
+	"github.com/gangway/gangway/internal/problem"
+	"github.com/gangway/gangway/store"
+)
+
+// Confirmation proves an address by the link that was mailed to it.
+type Confirmation struct {
+	store  *store.Store
+	links  *Links
+	limits limits
+	hashes *hashQueue
+}
+
+// ConfirmInput is the use of a confirmation link.
+//
+// A stranger may have signed up with someone else's address, hoping that its owner confirms.
+// A password rules that out: it shows that the reader of the mail made the account, or takes it over.
+type ConfirmInput struct {
+	Token string
+	// Password without its confirmation must be the one chosen at sign-up. With it, it replaces that one.
+	Password NewPassword
+	// ProtectTenants requires a password if confirming would let the account into someone else's tenant.
+	ProtectTenants bool
+}
+
+// Confirm marks the address as proven. Repeating it changes nothing.
+// A problem with the link itself is tied to no field.
+func (c *Confirmation) Confirm(ctx context.Context, req *Request, in ConfirmInput) (store.User, error) {
+	hasher, leave, err := c.hashes.enter()
+	if err != nil {
+		return store.User{}, err
+	}
+	defer leave()
+	if err := req.refusal(); err != nil {
+		return store.User{}, err
+	}
+	if in.Password.Password != "" {
+		if err := c.limits.countClient(ctx, req, linksPerClient); err != nil {
+			return store.User{}, err
+		}
+	}
+	link, err := c.links.findUsable(ctx, req, store.Confirm, in.Token)
+	if err != nil {
+		return store.User{}, err
+	}
+	var newHash string
+	if !link.Verified {
+		if newHash, err = in.checkPassword(ctx, hasher, req, link); err != nil {
+			return store.User{}, err
+		}
+	}
+	return c.store.Links.Confirm(ctx, in.Token, newHash)
+}
+
+// checkPassword returns the hash of a replacing password, or "" if the old one stays.
+func (in ConfirmInput) checkPassword(ctx context.Context, hasher *password.Hasher, req *Request, link store.Link) (newHash string, err error) {
+	given := in.Password.Password
+	switch {
+	case in.Password.Confirmation != "":
+		in.Password.check(req, ownerOf(link))
+		if err := req.refusal(); err != nil {
+			return "", err
+		}
+		return hasher.Hash(ctx, given)
+	case given != "":
+		right, err := hasher.Verify(ctx, given, link.PasswordHash)
+		if err == nil && !right {
+			err = store.ErrCredentials.On("password")
+		}
+		return "", err
+	case in.ProtectTenants && link.GrantsMembership:
+		return "", problem.Required.On("password")
+	}
+	return "", nil
+}
+
+// Disown is "This wasn't me". It erases the link's unconfirmed account, which frees the address.
+func (c *Confirmation) Disown(ctx context.Context, req *Request, token string) error {
+	if err := c.limits.countClient(ctx, req, linksPerClient); err != nil {
+		return err
+	}
+	return c.store.Links.Disown(ctx, token)
+}

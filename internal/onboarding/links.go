@@ -1,0 +1,89 @@
+package onboarding
+
+import (
+	"context"
+	"errors"
+
+	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/store"
+)
+
+// Links mails confirmation and reset links, and looks them up.
+type Links struct {
+	store  *store.Store
+	apps   *Apps
+	limits limits
+}
+
+// Open returns the link of a token, usable or not, or store.ErrLinkUnknown.
+// A mailed link names no app, so Open sets the request's.
+func (l *Links) Open(ctx context.Context, req *Request, purpose store.Purpose, token string) (store.Link, error) {
+	link, err := l.store.Links.Find(ctx, purpose, token)
+	if err == nil {
+		req.App, err = l.apps.ByID(ctx, link.AppUUID)
+	}
+	return link, err
+}
+
+// CountPress counts a press of any button on a link's page against the client's limit.
+func (l *Links) CountPress(ctx context.Context, req *Request) error {
+	return l.limits.countClient(ctx, req, linksPerClient)
+}
+
+// MailTo mails a new link to an address in the request's app, in the user's language if locale is empty.
+// The result is the same whether or not the address has an account.
+func (l *Links) MailTo(ctx context.Context, req *Request, purpose store.Purpose, email account.Email, locale string) error {
+	if err := l.limits.countClient(ctx, req, linksPerClient); err != nil {
+		return err
+	}
+	if err := req.refusal(); err != nil {
+		return err
+	}
+	user, err := l.store.Users.Account(ctx, req.App.UUID, email.Key)
+	if errors.Is(err, store.ErrNotFound) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return l.mail(ctx, purpose, user, locale)
+}
+
+// MailToAllApps is MailTo for someone whose link is unknown, so that nothing tells their app.
+func (l *Links) MailToAllApps(ctx context.Context, req *Request, purpose store.Purpose, email account.Email) error {
+	if err := l.limits.countClient(ctx, req, linksPerClient); err != nil {
+		return err
+	}
+	if err := req.Problems.Err(); err != nil {
+		return err
+	}
+	users, err := l.store.Users.AccountsInAllApps(ctx, email.Key)
+	for _, user := range users {
+		err = errors.Join(err, l.mail(ctx, purpose, user, ""))
+	}
+	return err
+}
+
+// mail also returns nil when it sends nothing, because the reason would tell a stranger about the account.
+func (l *Links) mail(ctx context.Context, purpose store.Purpose, user store.Account, locale string) error {
+	alreadyConfirmed := purpose == store.Confirm && user.Verified
+	if user.Disabled || alreadyConfirmed || !l.limits.allowsMailTo(ctx, user) {
+		return nil
+	}
+	return l.store.Links.Request(ctx, purpose, user, locale)
+}
+
+// findUsable returns a link of the request's app, or says why it cannot be used.
+func (l *Links) findUsable(ctx context.Context, req *Request, purpose store.Purpose, token string) (store.Link, error) {
+	link, err := l.store.Links.Find(ctx, purpose, token)
+	switch {
+	case err != nil:
+		return link, err
+	case link.AppUUID != req.App.UUID:
+		return link, store.ErrLinkUnknown
+	}
+	return link, link.Usable()
+}
+
+func ownerOf(link store.Link) account.Email {
+	return account.Email{Typed: link.Email, Key: link.EmailKey}
+}

@@ -1,0 +1,66 @@
+// Package onboarding holds the use cases: signing up, confirming, signing in, resetting a
+// password and inviting. They know nothing of HTTP. Each door, such as a REST route or a
+// hosted page, reads its input, calls one of them, and shows the result.
+//
+// The use cases apply the rate limits and the bound on waiting hashes themselves, so no door can forget them.
+package onboarding
+
+import (
+	"log/slog"
+
+	"github.com/redis/go-redis/v9"
+
+	"github.com/gangway/gangway/internal/account/password"
+	"github.com/gangway/gangway/internal/i18n"
+	"github.com/gangway/gangway/internal/onboarding/internal/ratelimit"
+	"github.com/gangway/gangway/store"
+)
+
+// Options say what the use cases work with.
+type Options struct {
+	Store   *store.Store // must be unlocked
+	Redis   *redis.Client
+	Log     *slog.Logger
+	Catalog *i18n.Catalog
+
+	RateLimits      bool
+	Argon2          password.Params
+	HashConcurrency int
+}
+
+// UseCases has one field for each use case. All doors of a process share one, and so share its limits.
+type UseCases struct {
+	Apps         *Apps
+	SignUp       *SignUp
+	Links        *Links
+	Confirmation *Confirmation
+	Reset        *Reset
+	SignIn       *SignIn
+	Tokens       *Tokens
+	Invitations  *Invitations
+	Referrals    *Referrals
+}
+
+// New wires the use cases together.
+func New(options Options) *UseCases {
+	db := options.Store
+	var limits limits
+	if options.RateLimits {
+		limits.limiter = ratelimit.New(options.Redis, db.Pepper())
+	}
+	hashes := newHashQueue(options.Argon2, options.HashConcurrency)
+	apps := &Apps{store: db.Apps}
+	links := &Links{store: db, apps: apps, limits: limits}
+	signUp := &SignUp{store: db, catalog: options.Catalog, limits: limits, hashes: hashes, queries: newQueryBound(options.HashConcurrency, db.PoolSize())}
+	return &UseCases{
+		Apps:         apps,
+		SignUp:       signUp,
+		Links:        links,
+		Confirmation: &Confirmation{store: db, links: links, limits: limits, hashes: hashes},
+		Reset:        &Reset{store: db, links: links, limits: limits, hashes: hashes},
+		SignIn:       &SignIn{store: db, log: options.Log, limits: limits, hashes: hashes},
+		Tokens:       &Tokens{store: db},
+		Invitations:  &Invitations{store: db, apps: apps, signUp: signUp, limits: limits},
+		Referrals:    &Referrals{store: db, limits: limits},
+	}
+}

@@ -1,0 +1,81 @@
+package onboarding
+
+import (
+	"cmp"
+	"errors"
+	"net/netip"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/gangway/gangway/internal/appconf"
+	"github.com/gangway/gangway/internal/problem"
+	"github.com/gangway/gangway/store"
+)
+
+// ErrAppDisabled means that an operator has turned the app off.
+var ErrAppDisabled = errors.New("the app is disabled")
+
+// Request is what a door knows about one call, apart from the use case's own input.
+type Request struct {
+	App    *store.App // nil if the caller named no app that exists
+	Client netip.Addr
+	APIKey string // a key of the app lifts the limits per client
+	// Problems holds the fields that the door could not read. A use case adds the problems that
+	// its rules find, and then refuses the call with all of them, so that one correction is enough.
+	Problems problem.List
+
+	counted []string // the limits per client that have counted this request
+}
+
+// Settings returns the app's settings. Without an app it returns the defaults,
+// so that the rest of the input can still be checked.
+func (r *Request) Settings() *appconf.Settings {
+	if r.App == nil {
+		return new(appconf.Defaults(uuid.Nil))
+	}
+	return &r.App.Settings
+}
+
+// CheckAppEnabled returns ErrAppDisabled or nil.
+func (r *Request) CheckAppEnabled() error {
+	if r.App != nil && r.App.IsDisabled {
+		return ErrAppDisabled
+	}
+	return nil
+}
+
+// refusal returns why the call cannot go on. If it returns nil, App is set.
+func (r *Request) refusal() error {
+	err := cmp.Or(r.CheckAppEnabled(), r.Problems.Err())
+	if err == nil && r.App == nil {
+		return problem.Required.On("appUuid")
+	}
+	return err
+}
+
+func (r *Request) hasAppKey() bool {
+	if r.App == nil || r.APIKey == "" {
+		return false
+	}
+	valid, _ := r.App.Grants(r.APIKey)
+	return valid
+}
+
+// network names the client for the rate limits. An IPv6 subscriber can use a whole /64, so that counts as one client.
+func (r *Request) network() string {
+	ip := r.Client.Unmap()
+	if ip.Is6() {
+		return netip.PrefixFrom(ip, 64).Masked().String()
+	}
+	return ip.String()
+}
+
+// countOnce reports whether the named limit sees this request for the first time.
+func (r *Request) countOnce(limit string) bool {
+	if slices.Contains(r.counted, limit) {
+		return false
+	}
+	r.counted = append(r.counted, limit)
+	return true
+}

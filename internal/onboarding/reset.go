@@ -1,0 +1,63 @@
+package onboarding
+
+import (
+	"context"
+
+	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/problem"
+	"github.com/gangway/gangway/store"
+)
+
+// Reset sets a new password by a mailed link. Links.MailTo sends that link.
+type Reset struct {
+	store  *store.Store
+	links  *Links
+	limits limits
+	hashes *hashQueue
+}
+
+// ResetInput is the use of a reset link.
+type ResetInput struct {
+	Token    string
+	Email    *account.Email // if given, the link must be this address's
+	Password NewPassword
+}
+
+// Run sets the password, ends all sign-ins and proves the address.
+// A problem with the link itself is tied to no field.
+func (r *Reset) Run(ctx context.Context, req *Request, in ResetInput) (store.User, error) {
+	hasher, leave, err := r.hashes.enter()
+	if err != nil {
+		return store.User{}, err
+	}
+	defer leave()
+	if err := r.limits.countClient(ctx, req, linksPerClient); err != nil {
+		return store.User{}, err
+	}
+	if req.App == nil {
+		return store.User{}, req.refusal()
+	}
+
+	link, err := r.links.findUsable(ctx, req, store.Reset, in.Token)
+	if err == nil && in.Email != nil && in.Email.Key != link.EmailKey {
+		link, err = store.Link{}, store.ErrLinkUnknown
+	}
+	if err != nil && problem.In(err) == nil {
+		return store.User{}, err
+	}
+	req.Problems.Add("", err)
+	in.Password.check(req, ownerOf(link))
+	if err := req.refusal(); err != nil {
+		return store.User{}, err
+	}
+
+	hash, err := hasher.Hash(ctx, in.Password.Password)
+	if err != nil {
+		return store.User{}, err
+	}
+	user, err := r.store.Links.Reset(ctx, in.Token, hash)
+	if err == nil {
+		r.limits.trustClient(ctx, req, link.EmailKey)
+	}
+	return user, err
+}

@@ -1,0 +1,203 @@
+package onboarding
+
+import (
+	"context"
+	"errors"
+
+	"github.com/google/uuid"
+	"golang.org/x/sync/semaphore"
+
+	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/account/password"
+	"github.com/gangway/gangway/internal/i18n"
+	"github.com/gangway/gangway/internal/problem"
+	"github.com/gangway/gangway/store"
+)
+
+// SignUp creates accounts.
+type SignUp struct {
+	store   *store.Store
+	catalog *i18n.Catalog
+	limits  limits
+	hashes  *hashQueue
+	queries queryBound
+}
+
+// SignUpInput is a filled-in sign-up form.
+type SignUpInput struct {
+	Email    account.Email
+	Password NewPassword
+	Consents Consents
+	Locale   string
+	Profile  store.Profile
+	Referrer *string
+
+	// Either of these names an invitation. Only the token proves the address.
+	InvitingTenant  *uuid.UUID
+	InvitationToken string
+
+	Idempotency *store.Idempotency
+}
+
+// SignedUp is a new account.
+type SignedUp struct {
+	User     store.User
+	Replayed bool // an earlier request with the same idempotency key made it
+}
+
+// Run checks the input, and stores the user together with the jobs that follow.
+func (s *SignUp) Run(ctx context.Context, req *Request, in SignUpInput) (SignedUp, error) {
+	hasher, leave, err := s.hashes.enter()
+	if err != nil {
+		return SignedUp{}, err
+	}
+	defer leave()
+	if err := s.limits.countClient(ctx, req, signUpsPerClient); err != nil {
+		return SignedUp{}, err
+	}
+
+	record := in.check(req)
+	if req.App == nil {
+		return SignedUp{}, req.refusal()
+	}
+	if err := s.checkAgainstRecords(ctx, req, in, &record); err != nil {
+		return SignedUp{}, err
+	}
+	// A concurrent request with this idempotency key may have committed just now, and be the
+	// reason that the address is taken. So the look for its answer comes after that check.
+	if first, err := s.replay(ctx, hasher, req, in); first.Replayed || err != nil {
+		return first, err
+	}
+	if err := req.refusal(); err != nil {
+		return SignedUp{}, err
+	}
+
+	user, err := s.register(ctx, hasher, req.App, record, in.Password.Password)
+	if problem.In(err) != nil {
+		// Such a request may also have committed while this one was hashing.
+		if first, err := s.replay(ctx, hasher, req, in); first.Replayed || err != nil {
+			return first, err
+		}
+	}
+	return SignedUp{User: user}, err
+}
+
+// check applies the rules that need no database, and returns the record to store.
+func (in SignUpInput) check(req *Request) store.SignUp {
+	in.Password.check(req, in.Email)
+	consents := in.Consents.check(req)
+	req.Problems.PutFirst("appUuid", "language", "invitationTenantUuid", "email", "password", "passwordConfirmation",
+		"acceptedTermsAndConditions", "acceptedDataPrivacy", "acceptPrivacyPolicy")
+	return store.SignUp{Email: in.Email, Locale: in.Locale, Profile: in.Profile, Referrer: in.Referrer, Consents: consents, Idempotency: in.Idempotency}
+}
+
+// checkAgainstRecords finds the problems that only the database knows, so that they cost no hash.
+// It also enters the invitation in the record.
+func (s *SignUp) checkAgainstRecords(ctx context.Context, req *Request, in SignUpInput, record *store.SignUp) error {
+	if in.Email.Key == "" {
+		return nil
+	}
+	return s.queries.run(ctx, func() error {
+		if in.InvitingTenant != nil || in.InvitationToken != "" {
+			if err := s.checkInvitation(ctx, req, in, record); err != nil {
+				return err
+			}
+		}
+		existing, err := s.store.Users.Account(ctx, req.App.UUID, in.Email.Key)
+		if errors.Is(err, store.ErrNotFound) {
+			return nil
+		}
+		mayTakeOver := record.Proven && !existing.Verified
+		if err == nil && !mayTakeOver {
+			req.Problems.Add("email", store.ErrTaken)
+		}
+		return err
+	})
+}
+
+func (s *SignUp) checkInvitation(ctx context.Context, req *Request, in SignUpInput, record *store.SignUp) (err error) {
+	var invitation store.Invitation
+	field, byToken := "invitationTenantUuid", in.InvitationToken != ""
+	if byToken {
+		field = "invitationToken"
+		invitation, err = s.store.Invitations.ByToken(ctx, in.InvitationToken)
+	} else {
+		invitation, err = s.store.Invitations.ByAddress(ctx, req.App.UUID, *in.InvitingTenant, in.Email.Key)
+	}
+	if err == nil {
+		err = in.checkFit(req.App.UUID, invitation)
+	}
+	if err == nil {
+		record.Invitation, record.Proven = &invitation.UUID, byToken
+	} else if problem.In(err) != nil {
+		req.Problems.Add(field, err)
+		return nil
+	}
+	return err
+}
+
+// checkFit treats someone else's invitation like one that does not exist.
+func (in SignUpInput) checkFit(app uuid.UUID, invitation store.Invitation) error {
+	forThisPerson := invitation.AppUUID == app && invitation.EmailKey == in.Email.Key
+	toNamedTenant := in.InvitingTenant == nil || *in.InvitingTenant == invitation.TenantUUID
+	if !forThisPerson || !toNamedTenant || invitation.Status == store.InvitationAccepted {
+		return store.ErrInvitationNotFound
+	}
+	return invitation.Usable()
+}
+
+// replay returns the answer that the idempotency key has had before. Replayed is false if there is none.
+func (s *SignUp) replay(ctx context.Context, hasher *password.Hasher, req *Request, in SignUpInput) (SignedUp, error) {
+	if in.Idempotency == nil {
+		return SignedUp{}, nil
+	}
+	var first store.User
+	var firstHash string
+	err := s.queries.run(ctx, func() (err error) {
+		first, firstHash, err = s.store.Users.Replay(ctx, req.App.UUID, *in.Idempotency)
+		return err
+	})
+	if errors.Is(err, store.ErrNotFound) {
+		return SignedUp{}, nil
+	} else if err != nil {
+		return SignedUp{}, err
+	}
+	samePassword, err := hasher.Verify(ctx, in.Password.Password, firstHash)
+	if err == nil && !samePassword {
+		err = store.ErrIdempotencyMismatch
+	}
+	return SignedUp{User: first, Replayed: err == nil}, err
+}
+
+// register hashes the password and stores the user. The limit per recipient does not
+// apply to the confirmation mail, because an address can be signed up only once.
+func (s *SignUp) register(ctx context.Context, hasher *password.Hasher, app *store.App, record store.SignUp, chosen string) (user store.User, err error) {
+	if record.PasswordHash, err = hasher.Hash(ctx, chosen); err != nil {
+		return user, err
+	}
+	record.App = app.UUID
+	record.TenantName = s.catalog.Best(record.Locale, app.DefaultLanguage).Text("tenant.first", i18n.Values{App: app.Name})
+	err = s.queries.run(ctx, func() (err error) {
+		user, err = s.store.Users.SignUp(ctx, record)
+		return err
+	})
+	return user, err
+}
+
+// queryBound keeps a flood of sign-ups from taking all connections to PostgreSQL.
+// More of them at once would not finish sooner, because the hash sets their pace.
+type queryBound struct{ places *semaphore.Weighted }
+
+func newQueryBound(hashConcurrency, poolSize int) queryBound {
+	const queriesPerHash = 2
+	shareOfPool := max(poolSize*2/3, 1)
+	return queryBound{semaphore.NewWeighted(int64(min(queriesPerHash*hashConcurrency, shareOfPool)))}
+}
+
+func (b queryBound) run(ctx context.Context, query func() error) error {
+	if err := b.places.Acquire(ctx, 1); err != nil {
+		return err
+	}
+	defer b.places.Release(1)
+	return query()
+}

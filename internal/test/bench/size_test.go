@@ -1,0 +1,88 @@
+package bench
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/gangway/gangway/internal/test/testkit"
+	"github.com/gangway/gangway/store"
+	"github.com/gangway/gangway/tasks"
+)
+
+// populated holds users as sign-ups leave them, each with tenant, link and done job. Each tenth was referred.
+func populated(b *testing.B, users int) *testkit.App {
+	app := install(b)
+	app.StartAPI(trivialHash)
+	model := signUp(app)
+	app.SQL(`INSERT INTO users (id, app_id, email, email_key, password_hash, locale, profile, consents, referral_code, verified_at, created_at, updated_at)
+		SELECT new_id(), app_id, 'user' || n || '@example.com', 'user' || n || '@example.com', password_hash, locale, profile, consents,
+			'ref_' || left(md5(n::text), 12), now(), now(), now() FROM users, generate_series(1, $2::int) n WHERE email = $1`, model, users)
+	app.SQL(`DELETE FROM tenants; DELETE FROM jobs;
+		INSERT INTO tenants (id, app_id, name, founder_id) SELECT id, app_id, 'My team', id FROM users;
+		INSERT INTO memberships (tenant_id, user_id, role) SELECT id, id, 'admin' FROM users;
+		INSERT INTO links SELECT sha256(email::bytea), id, 'confirm', false, false, now() + interval '1 day' FROM users;
+		INSERT INTO jobs (id, app_id, user_id, kind, queue, request_id, state, attempts, started_at, finished_at)
+			SELECT id, app_id, id, 'mail:confirmation', 'mail', id::text, 'done', 1, now(), now() FROM users;
+		INSERT INTO referrals (id, app_id, user_id, referrer_id, status, confirmed, created_at)
+			SELECT id, app_id, id, id, 'qualified', true, now() FROM users WHERE email LIKE '%0@%';
+		INSERT INTO referral_ledger SELECT id, app_id, id, referrer_id, sha256(id::text::bytea), 1 FROM referrals`)
+	app.SQL("VACUUM ANALYZE")
+	// Since that vacuum, jobs have ended and left dead index entries, and some wait. Any more
+	// would set off the next vacuum in the smaller table, and the two would differ in more than size.
+	app.SQL(`INSERT INTO jobs (id, app_id, kind, queue) SELECT new_id(), $1, 'mail:reset', 'mail' FROM generate_series(1, 19300)`, app.ID)
+	app.SQL(`UPDATE jobs SET state = 'running' WHERE id IN (SELECT id FROM jobs WHERE state = 'pending' ORDER BY id LIMIT 19000)`)
+	app.SQL(`UPDATE jobs SET state = 'done', finished_at = now() WHERE state = 'running'`)
+	app.SQL("CHECKPOINT")
+	return app
+}
+
+func BenchmarkMillionUsers(b *testing.B) {
+	sizes := []int{100_000, 1_000_000}
+	apps := []*testkit.App{populated(b, sizes[0]), populated(b, sizes[1])}
+	read := func(app *testkit.App, path string) { post(app, "GET", "/apps/"+app.ID+path, nil).Is(200) }
+	someone := func(users int) string { return fmt.Sprintf("/users/user%d0@example.com", 1+rand.N(users/10)) }
+
+	for _, c := range []struct {
+		name string
+		work func(app *testkit.App, users int)
+	}{
+		{"look-up", func(app *testkit.App, users int) { read(app, someone(users)) }},
+		{"first list page, total=false", func(app *testkit.App, _ int) { read(app, "/users?total=false") }},
+		{"first list page, exact total", func(app *testkit.App, _ int) { read(app, "/users") }},
+		{"balance", func(app *testkit.App, users int) { read(app, someone(users)+"/referral-balance") }},
+		{"sweep", func(app *testkit.App, _ int) { sweepQueries(app) }},
+		{"sign-up", func(app *testkit.App, _ int) { signUp(app) }},
+	} {
+		s := samples{}
+		for range rounds {
+			round := samples{}
+			keepAt(1, 3*time.Second, func() { // in turns, so that both meet the same noise
+				for i, app := range apps {
+					round.add(strconv.Itoa(i), timed(func() { c.work(app, sizes[i]) }))
+				}
+			})
+			s.add("small", round.median("0"))
+			s.add("large", round.median("1"))
+			s.add("ratio", round.median("1")/round.median("0"))
+		}
+		report("1,000,000 against 100,000: "+c.name, "%.2f ms against %.2f ms; %.2f times", s.median("large"), s.median("small"), s.median("ratio"))
+	}
+	report("Storage", "%s bytes a user, of which %s go with their job and link",
+		apps[1].SQL("SELECT pg_database_size(current_database()) / 1000000")[0],
+		apps[1].SQL("SELECT (pg_total_relation_size('jobs') + pg_total_relation_size('links')) / 1000000")[0])
+}
+
+// sweepQueries is what one pass of the sweep asks of PostgreSQL.
+func sweepQueries(app *testkit.App) {
+	_, err := app.Store.Jobs.ReclaimAbandoned(app.T.Context(), 1000)
+	require.NoError(app.T, err)
+	for _, queue := range tasks.Queues() {
+		_, err := app.Store.Jobs.Overdue(app.T.Context(), store.OverdueQuery{Queue: queue, By: 2 * time.Second, Limit: 200})
+		require.NoError(app.T, err)
+	}
+}

@@ -1,0 +1,104 @@
+// Package webhook posts events, signed by the Standard Webhooks specification.
+package webhook
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"strconv"
+	"time"
+
+	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
+)
+
+const deadline = 10 * time.Second
+
+// ErrBusy means that the receiver already has its share of our connections.
+var ErrBusy = errors.New("the receiver is busy with earlier deliveries")
+
+// Delivery is one event for one receiver.
+type Delivery struct {
+	ID     string // the same on every try
+	URL    string
+	Secret string
+	Body   []byte
+}
+
+// Sender is safe for concurrent use.
+type Sender struct {
+	client    *http.Client
+	receivers receivers
+}
+
+// NewSender returns a Sender that gives each receiver at most perReceiver
+// requests at once, so that one that hangs leaves room for the others.
+func NewSender(allowPrivate bool, perReceiver int) *Sender {
+	dialer := &net.Dialer{Control: refusePrivate}
+	if allowPrivate {
+		dialer.Control = nil
+	}
+	return &Sender{
+		receivers: receivers{places: perReceiver, byURL: make(map[string]*receiver)},
+		client: &http.Client{
+			Timeout:       deadline,
+			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+			// There is no Proxy, because a proxy would connect for us and so bypass the address check.
+			Transport: &http.Transport{
+				DialContext: dialer.DialContext, TLSHandshakeTimeout: deadline, MaxResponseHeaderBytes: 64 << 10,
+				MaxIdleConns: 100, MaxIdleConnsPerHost: perReceiver, IdleConnTimeout: 30 * time.Second,
+			},
+		},
+	}
+}
+
+// Send posts the delivery. Only a 2xx answer counts.
+func (s *Sender) Send(ctx context.Context, d Delivery) error {
+	leave, entered := s.receivers.enter(d.URL)
+	defer leave()
+	if !entered {
+		return ErrBusy
+	}
+	request, err := signedRequest(ctx, d)
+	if err != nil {
+		return err
+	}
+	response, err := s.client.Do(request)
+	if failure, ok := errors.AsType[*url.Error](err); ok {
+		return failure.Err // without the URL, which may hold a credential
+	} else if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	_, _ = io.Copy(io.Discard, io.LimitReader(response.Body, 64<<10)) // lets the connection be used again
+	if response.StatusCode/100 != 2 {
+		return fmt.Errorf("the receiver answered %d", response.StatusCode)
+	}
+	return nil
+}
+
+func signedRequest(ctx context.Context, d Delivery) (*http.Request, error) {
+	signer, err := standardwebhooks.NewWebhook(d.Secret)
+	if err != nil {
+		return nil, err
+	}
+	now := time.Now()
+	signature, err := signer.Sign(d.ID, now, d.Body)
+	if err != nil {
+		return nil, err
+	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, d.URL, bytes.NewReader(d.Body))
+	if err != nil {
+		return nil, err
+	}
+	request.Header.Set("Content-Type", "application/json")
+	request.Header.Set("User-Agent", "Gangway")
+	request.Header.Set(standardwebhooks.HeaderWebhookID, d.ID)
+	request.Header.Set(standardwebhooks.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
+	request.Header.Set(standardwebhooks.HeaderWebhookSignature, signature)
+	return request, nil
+}
