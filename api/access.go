@@ -70,7 +70,7 @@ func (s *server) requireKey(c *web.Call) error {
 	if !asWriter && !asReader {
 		return errKeyType
 	}
-	c.Caller.App = &app
+	c.Caller.App, c.Authenticated = &app, true
 	return c.Caller.CheckAppEnabled()
 }
 
@@ -88,7 +88,7 @@ func (s *server) requireBearer(c *web.Call) error {
 	if namesAnotherApp(c, user.AppUUID) {
 		return refuseToken(c)
 	}
-	c.User, c.Bearer = user, &web.Bearer{User: user.UUID, Session: session}
+	c.User, c.Bearer, c.Authenticated = user, &web.Bearer{User: user.UUID, Session: session}, true
 	if c.Caller.App, err = s.uses.Apps.ByID(c.Ctx, user.AppUUID); err != nil {
 		return err
 	}

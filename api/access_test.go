@@ -115,7 +115,7 @@ func TestEveryRouteKeepsOutWhoeverIsNotMeant(t *testing.T) {
 		}
 	}
 
-	assert.GreaterOrEqual(t, keyed, 32)
+	assert.GreaterOrEqual(t, keyed, 34)
 	assert.GreaterOrEqual(t, bearer, 12)
 	assert.Equal(t, before, snapshot(own.Rig), "a refused request changed something")
 }

@@ -61,7 +61,6 @@ func New(options Options) (http.Handler, error) {
 	// An address in a path may hold / or +. Gin would read the + as a space, so Call.PathText does the unescaping.
 	engine.UseEscapedPath, engine.UnescapePathValues = true, false
 	engine.Use(web.Observe(options.Log))
-	s.addRoutes(engine)
-	pages.AddRoutes(engine, uses, options.Catalog, options.Log)
-	return engine, engine.SetTrustedProxies(settings.TrustedProxies)
+	s.addRoutes(engine, pages.New(uses, options.Catalog, options.Log))
+	return alsoUnder(settings.PathPrefix, engine), engine.SetTrustedProxies(settings.TrustedProxies)
 }

@@ -54,6 +54,9 @@ func TestConfirmPageInTheBrowser(t *testing.T) {
 	browser.Press("#reject")
 	browser.Inspect("page-removed", "free to sign up again")
 	app.SignUp(noor).Is(201)
+
+	browser.Open(app.URL + "/confirm/")
+	browser.Inspect("page-cut-off", "Send me a new link")
 }
 
 func TestInvitationAndResetPagesInTheBrowser(t *testing.T) {

@@ -25,6 +25,7 @@ func send[T any](c *web.Call, status int, kind string, list store.List[T]) {
 
 func sendOne[T any](c *web.Call, status int, kind string, item T, err error) error {
 	if err == nil {
+		c.NameIgnored(item)
 		send(c, status, kind, store.List[T]{Items: []T{item}, Total: new(1)})
 	}
 	return err
@@ -32,6 +33,7 @@ func sendOne[T any](c *web.Call, status int, kind string, item T, err error) err
 
 func sendList[T any](c *web.Call, kind string, list store.List[T], err error) error {
 	if err == nil {
+		c.NameIgnored(nil)
 		send(c, http.StatusOK, kind, list)
 	}
 	return err
@@ -55,6 +57,9 @@ type errorEntry struct {
 }
 
 func writeRefusal(c *web.Call, r web.Refusal) {
+	if r.Status == http.StatusBadRequest { // a misspelt field is often the cause
+		c.NameIgnored(nil)
+	}
 	entries := make([]errorEntry, len(r.Problems))
 	for i, p := range r.Problems {
 		entries[i] = errorEntry{Validation: "error", Code: r.Name, Message: r.Message, Reason: p.Reason, Detail: p.Detail}

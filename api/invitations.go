@@ -14,7 +14,7 @@ import (
 var parseInvitationStatus = account.OneOf(store.InvitationPending, store.InvitationAccepted, store.InvitationRevoked, store.InvitationExpired)
 
 func (s *server) listInvitations(c *web.Call) error {
-	query := filters(c)
+	query := c.QueryFields()
 	filter := store.InvitationFilter{Tenant: c.Tenant.UUID, Status: fields.Or(query, "status", parseInvitationStatus, "")}
 	return list(c, "invitations", query, func(page store.Page) (store.List[store.Invitation], error) {
 		return s.store.Invitations.List(c.Ctx, filter, page)
@@ -41,7 +41,7 @@ func (s *server) invite(c *web.Call) error {
 
 // readLanguage takes the language from the body, or else from the query, where the public routes have it.
 func readLanguage(c *web.Call, in *fields.Reader, fallback string) string {
-	return fields.Or(in, "language", account.ParseLocale, fields.Or(in.Beside(c.QueryValues()), "language", account.ParseLocale, fallback))
+	return fields.Or(in, "language", account.ParseLocale, fields.Or(in.Beside(c.QueryFields()), "language", account.ParseLocale, fallback))
 }
 
 func (s *server) revokeInvitation(c *web.Call) error {

@@ -3,6 +3,7 @@ package api_test
 import (
 	"fmt"
 	"net/url"
+	"path"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -313,4 +314,82 @@ func TestATenantAdminManagesTheirOwnMembers(t *testing.T) {
 
 	app.Keyed("PUT", tenant, J{"isDisabled": true}).Is(200)
 	app.As(member, "POST", tenant+"/invitations", J{"email": mira}).Is(403)
+}
+
+// withAdmin returns a tenant's path, and the tokens of a second admin of it.
+func withAdmin(app *testkit.App, email string) (tenant string, admin testkit.Answer) {
+	tenant = "/tenants/" + app.NewUser("founder-"+email).Item("tenantsAsAdmin.0.tenant.uuid")
+	app.NewUser(email)
+	app.Keyed("PUT", tenant+"/members/"+email, J{"role": "admin"}).Is(200)
+	return tenant, app.SignIn(email)
+}
+
+func TestAnAdminsInvitationsEndWithTheirRole(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	for name, end := range map[string]func(tenant, email string) testkit.Answer{
+		"removed": func(tenant, email string) testkit.Answer { return app.Keyed("DELETE", tenant+"/members/"+email, nil) },
+		"demoted": func(tenant, email string) testkit.Answer {
+			return app.Keyed("PUT", tenant+"/members/"+email, J{"role": "user"})
+		},
+		"disabled": func(_, email string) testkit.Answer { return app.Keyed("PUT", "/users/"+email, J{"isDisabled": true}) },
+		"erased":   func(_, email string) testkit.Answer { return app.Keyed("DELETE", "/users/"+email, nil) },
+	} {
+		email := name + "@example.com"
+		tenant, admin := withAdmin(app, email)
+		for _, prefix := range []string{"second-", "waiting-", "vouched-"} {
+			app.As(admin, "POST", tenant+"/invitations", J{"email": prefix + email, "role": "admin"}).Is(201)
+			app.Mail.Await(prefix+email, 1)
+		}
+		app.SignUpTo(path.Base(tenant), "waiting-"+email).Is(201)
+		app.Keyed("POST", tenant+"/invitations", J{"email": "vouched-" + email}).Is(201) // now the app is its inviter
+		app.Keyed("PUT", tenant+"/members/"+email, J{"role": "admin"}).Is(200)
+		app.Keyed("PUT", "/users/"+email, J{"name": "Still an admin"}).Is(200)
+		require.Equal(t, []string{"pending", "pending", "pending"}, app.Get(tenant+"/invitations").Column("status"))
+
+		end(tenant, email).Is(200)
+
+		assert.Equal(t, []string{"revoked", "revoked", "pending"}, app.Get(tenant+"/invitations").Column("status"), name)
+		app.SignUp("second-"+email, J{"invitationToken": app.Mail.Await("second-"+email, 1).Token()}).Refused("invitationToken:invitation_not_found")
+		app.Confirm("waiting-"+email, 2).Is(200)
+		assert.NotContains(t, app.Members(path.Base(tenant)), "waiting-"+email)
+	}
+}
+
+func TestARemovalEndsOnlyTheInvitationsToThatTenantButAlsoThoseInFlight(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	tenant, admin := withAdmin(app, mira)
+	own := "/tenants/" + app.Get("/users/"+mira).Item("tenantsAsAdmin.1.tenant.uuid")
+	app.As(admin, "POST", own+"/invitations", J{"email": noor}).Is(201)
+
+	for round := range 5 {
+		app.Keyed("PUT", tenant+"/members/"+mira, J{"role": "admin"}).Is(200)
+		atOnce(6, func(i int) testkit.Answer {
+			if i == 3 {
+				return app.Keyed("DELETE", tenant+"/members/"+mira, nil)
+			}
+			return app.As(admin, "POST", tenant+"/invitations", J{"email": fmt.Sprintf("alias%d-%d@example.com", round, i)})
+		})
+		require.Empty(t, app.Get(tenant+"/invitations?status=pending").Column("email"))
+	}
+	assert.Equal(t, []string{"pending"}, app.Get(own+"/invitations").Column("status"))
+}
+
+func TestInvitingAgainKeepsWhatIsLeftOut(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	app.Set(J{"defaultLanguage": "fr"})
+	invitations := "/tenants/" + app.NewTenant("Crew") + "/invitations"
+	invite := func(fields J) string {
+		return app.Keyed("POST", invitations, J{"email": mira}.With(fields)).Is(201).Item("[role,language]")
+	}
+
+	assert.Equal(t, `["user","fr"]`, invite(nil))
+	assert.Equal(t, `["admin","de"]`, invite(J{"role": "admin", "language": "de"}))
+	assert.Equal(t, `["admin","de"]`, invite(nil))
+	app.SQL("UPDATE invitations SET expires_at = now()")
+	assert.Equal(t, `["admin","de"]`, invite(J{"role": nil, "language": ""}))
+	assert.Equal(t, `["user","de"]`, invite(J{"role": "user"}))
+	assert.Equal(t, `["user","es"]`, invite(J{"language": "es"}))
 }

@@ -231,3 +231,22 @@ func TestATenantAdminCanSendAHundredInvitationsAnHour(t *testing.T) {
 	}
 	app.As(admin, "POST", invitations, J{"email": noor}).Is(429)
 }
+
+func TestForwardedForNamesTheClientInEverySpelling(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t, limitsOn, testkit.Env{"GANGWAY_TRUSTED_PROXIES": "127.0.0.1, 10.0.0.0/8"})
+	for range 60 {
+		attempt(app, app.URL).Is(400) // uses up the proxy's own limit, on which an unreadable header would fall
+	}
+	for _, spelling := range []string{
+		"203.0.113.7:51000", `"203.0.113.7"`, "203.0.113.7:1, 10.1.1.1:443", "unknown,203.0.113.7:2,", "[::ffff:203.0.113.7]:3",
+		"[2001:db8::7]:51000", "[2001:db8::7]", "2001:db8::7", "2001:db8::7%eth0",
+	} {
+		attempt(app, app.URL, from(spelling)...).Is(400)
+	}
+	for port := range 60 - 5 {
+		attempt(app, app.URL, from(fmt.Sprint("203.0.113.7:", 40000+port))...).Is(400)
+	}
+	attempt(app, app.URL, from("198.51.100.1, 203.0.113.7:9")...).Is(429)
+	attempt(app, app.URL, from("203.0.113.8:9")...).Is(400)
+}

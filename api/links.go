@@ -48,7 +48,7 @@ func (s *server) forgotOrReset(c *web.Call) error {
 }
 
 func (s *server) askForLink(c *web.Call, purpose store.Purpose, in *fields.Reader) error {
-	locale := fields.Or(in.Beside(c.QueryValues()), "language", account.ParseLocale, "")
+	locale := fields.Or(in.Beside(c.QueryFields()), "language", account.ParseLocale, "")
 	email := fields.Required(in, "email", account.ParseEmail)
 	return sendNone(c, "users", s.uses.Links.MailTo(c.Ctx, c.CallerWith(in), purpose, email, locale))
 }

@@ -7,9 +7,6 @@ import (
 	"github.com/gangway/gangway/store"
 )
 
-// filters returns a reader of the query.
-func filters(c *web.Call) *fields.Reader { return fields.FromValues(c.QueryValues()) }
-
 // list reads the paging from the query, and answers with one page of what fetch finds.
 // It refuses the request if the paging or any filter that was read before has a problem.
 func list[T any](c *web.Call, kind string, query *fields.Reader, fetch func(store.Page) (store.List[T], error)) error {

@@ -12,7 +12,7 @@ import (
 var parseRole = account.OneOf(store.RoleAdmin, store.RoleUser)
 
 func (s *server) listMembers(c *web.Call) error {
-	return list(c, "members", filters(c), func(page store.Page) (store.List[store.Member], error) {
+	return list(c, "members", c.QueryFields(), func(page store.Page) (store.List[store.Member], error) {
 		return s.store.Members.List(c.Ctx, c.Tenant.UUID, page)
 	})
 }

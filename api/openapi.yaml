@@ -5,8 +5,9 @@ info:
   description: |
     Sign-up and onboarding, compatible with the Userdocks API.
 
-    A body is one JSON object in UTF-8, of at most 64 KiB. Unknown fields are ignored. For an optional field,
-    null and "" mean absent. Ids are taken in any letter case, with or without a prefix such as app_.
+    A body is one JSON object in UTF-8, of at most 64 KiB. Unknown fields and query parameters are ignored; answers
+    to a key or token name them in the header Gangway-Ignored. For an optional field, null and "" mean absent.
+    Ids are taken in any letter case, with or without a prefix such as app_.
     An error answer lists every problem of the request. Later releases may add fields to any answer.
 paths:
   /api/v1/users:
@@ -128,9 +129,9 @@ paths:
                 appUuid: {type: string, description: May be left out when the Origin header is registered}
                 email: {type: string}
                 password: {type: string}
-                redirectUri: {type: string, description: Exactly one of the app's redirectUrls}
+                redirectUri: {type: string, description: One of the app's redirectUrls}
                 state: {type: string}
-                codeChallenge: {type: string, description: 'PKCE; also as code_challenge'}
+                codeChallenge: {type: string, description: 'PKCE; also as code_challenge. Required if the app has requirePkce.'}
                 codeChallengeMethod: {type: string, enum: [S256]}
       responses:
         '201': {$ref: '#/components/responses/Codes'}
@@ -777,6 +778,27 @@ paths:
         '503': {$ref: '#/components/responses/Later'}
   '/api/v1/apps/{app}/webhooks/{uuid}':
     parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/uuid'}]
+    put:
+      operationId: updateWebhook
+      tags: [Webhooks]
+      summary: 'Change, disable or enable a webhook'
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              description: Fields that are left out stay.
+              properties:
+                url: {type: string}
+                events: {type: array, items: {$ref: '#/components/schemas/EventType'}}
+                isDisabled: {type: boolean}
+      responses:
+        '200': {$ref: '#/components/responses/Webhooks'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
     delete:
       operationId: deleteWebhook
       tags: [Webhooks]
@@ -784,6 +806,19 @@ paths:
       security: [{apiKey: [], clientId: [], apiKeyType: []}]
       responses:
         '200': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/webhooks/{uuid}/rotation':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/uuid'}]
+    post:
+      operationId: rotateWebhookSecret
+      tags: [Webhooks]
+      summary: Give a webhook a new secret
+      description: For 24 hours each delivery is signed with both the new secret and the old one.
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '201': {$ref: '#/components/responses/NewWebhooks'}
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
@@ -850,7 +885,7 @@ paths:
     get:
       operationId: ready
       tags: [Service]
-      summary: Ask whether it can reach PostgreSQL
+      summary: Ask whether it can write to PostgreSQL
       responses:
         '200': {$ref: '#/components/responses/Health'}
         '503': {$ref: '#/components/responses/Health'}
@@ -1265,16 +1300,16 @@ components:
         jobs: {type: array, items: {$ref: '#/components/schemas/JobHistory'}}
     App:
       type: object
-      required: [uuid, name, origins, redirectUrls, issuer, confirmUrl, invitationUrl, resetUrl, referralUrl, mailFrom, logoUrl, color, defaultLanguage, termsUrl, termsVersion, privacyUrl, privacyVersion, minPasswordLength, referralReward, confirmationLifetimeSeconds, invitationLifetimeSeconds, resetLifetimeSeconds, accessTokenLifetimeSeconds, refreshTokenLifetimeSeconds, isDisabled, createdAt, updatedAt]
+      required: [uuid, name, origins, redirectUrls, issuer, confirmUrl, invitationUrl, resetUrl, referralUrl, mailFrom, logoUrl, color, defaultLanguage, termsUrl, termsVersion, privacyUrl, privacyVersion, minPasswordLength, referralReward, confirmationLifetimeSeconds, invitationLifetimeSeconds, resetLifetimeSeconds, accessTokenLifetimeSeconds, refreshTokenLifetimeSeconds, requirePkce, refreshGraceSeconds, maxTokenTenants, isDisabled, createdAt, updatedAt]
       properties:
         uuid: {$ref: '#/components/schemas/Id'}
         name: {type: string, description: Shown in mails and on pages}
         origins: {type: array, items: {type: string}, description: Web origins that get a CORS grant and stand for this app}
-        redirectUrls: {type: array, items: {type: string}, description: 'Where a sign-in may lead; matched exactly'}
+        redirectUrls: {type: array, items: {type: string}, description: 'Where a sign-in may lead; matched exactly, except for the port on 127.0.0.1 and [::1]'}
         issuer: {type: string, description: The iss of tokens}
-        confirmUrl: {type: string, nullable: true, description: 'Your own page, with {token}'}
-        invitationUrl: {type: string, nullable: true, description: 'Your own page, with {token}'}
-        resetUrl: {type: string, nullable: true, description: 'Your own page, with {token}'}
+        confirmUrl: {type: string, nullable: true, description: 'Your own page or native app, with {token}'}
+        invitationUrl: {type: string, nullable: true, description: 'Your own page or native app, with {token}'}
+        resetUrl: {type: string, nullable: true, description: 'Your own page or native app, with {token}'}
         referralUrl: {type: string, nullable: true, description: 'Your sign-up page, with {code}'}
         mailFrom: {type: string, nullable: true, description: 'Name <address>'}
         logoUrl: {type: string, nullable: true}
@@ -1291,6 +1326,9 @@ components:
         resetLifetimeSeconds: {type: integer, minimum: 1}
         accessTokenLifetimeSeconds: {type: integer, minimum: 1}
         refreshTokenLifetimeSeconds: {type: integer, minimum: 1}
+        requirePkce: {type: boolean, description: 'A sign-in needs a codeChallenge, and the second use of its code ends it'}
+        refreshGraceSeconds: {type: integer, minimum: 0, maximum: 300, description: How long a used refresh token gets the same successor again}
+        maxTokenTenants: {type: integer, minimum: 1, maximum: 400, description: The most tenants in a token}
         isDisabled: {type: boolean}
         createdAt: {$ref: '#/components/schemas/Time'}
         updatedAt: {$ref: '#/components/schemas/Time'}
@@ -1310,19 +1348,23 @@ components:
         value: {type: string, description: A public key in PEM}
     Webhook:
       type: object
-      required: [uuid, url, events, createdAt]
+      required: [uuid, url, events, isDisabled, disabledReason, createdAt]
       properties:
         uuid: {$ref: '#/components/schemas/Id'}
         url: {type: string}
         events: {type: array, items: {$ref: '#/components/schemas/EventType'}}
+        isDisabled: {type: boolean, description: A disabled webhook gets no events}
+        disabledReason: {type: string, nullable: true, enum: [gone, manual, null], description: gone means that the receiver answered 410}
         createdAt: {$ref: '#/components/schemas/Time'}
     NewWebhook:
       type: object
-      required: [uuid, url, events, createdAt, secret]
+      required: [uuid, url, events, isDisabled, disabledReason, createdAt, secret]
       properties:
         uuid: {$ref: '#/components/schemas/Id'}
         url: {type: string}
         events: {type: array, items: {$ref: '#/components/schemas/EventType'}}
+        isDisabled: {type: boolean, description: A disabled webhook gets no events}
+        disabledReason: {type: string, nullable: true, enum: [gone, manual, null], description: gone means that the receiver answered 410}
         createdAt: {$ref: '#/components/schemas/Time'}
         secret: {type: string, pattern: '^whsec_', description: Shown only here}
     Code:
@@ -1396,7 +1438,9 @@ components:
         phoneNumber: {type: string, nullable: true, description: 'International; stored as E.164'}
     UserChange:
       type: object
-      description: 'Fields that are left out stay; null clears one. A list replaces the present one.'
+      description: >-
+        Fields that are left out stay; null clears one. A list replaces the present one.
+        A password, or a changed email or emailVerified, is refused as read_only.
       properties:
         name: {type: string, nullable: true}
         givenName: {type: string, nullable: true}
@@ -1434,11 +1478,11 @@ components:
       properties:
         name: {type: string, description: Shown in mails and on pages}
         origins: {type: array, items: {type: string}, description: Web origins that get a CORS grant and stand for this app}
-        redirectUrls: {type: array, items: {type: string}, description: 'Where a sign-in may lead; matched exactly'}
+        redirectUrls: {type: array, items: {type: string}, description: 'Where a sign-in may lead; matched exactly, except for the port on 127.0.0.1 and [::1]'}
         issuer: {type: string, description: The iss of tokens}
-        confirmUrl: {type: string, nullable: true, description: 'Your own page, with {token}'}
-        invitationUrl: {type: string, nullable: true, description: 'Your own page, with {token}'}
-        resetUrl: {type: string, nullable: true, description: 'Your own page, with {token}'}
+        confirmUrl: {type: string, nullable: true, description: 'Your own page or native app, with {token}'}
+        invitationUrl: {type: string, nullable: true, description: 'Your own page or native app, with {token}'}
+        resetUrl: {type: string, nullable: true, description: 'Your own page or native app, with {token}'}
         referralUrl: {type: string, nullable: true, description: 'Your sign-up page, with {code}'}
         mailFrom: {type: string, nullable: true, description: 'Name <address>'}
         logoUrl: {type: string, nullable: true}
@@ -1455,8 +1499,12 @@ components:
         resetLifetimeSeconds: {type: integer, minimum: 1}
         accessTokenLifetimeSeconds: {type: integer, minimum: 1}
         refreshTokenLifetimeSeconds: {type: integer, minimum: 1}
+        requirePkce: {type: boolean, description: 'A sign-in needs a codeChallenge, and the second use of its code ends it'}
+        refreshGraceSeconds: {type: integer, minimum: 0, maximum: 300, description: How long a used refresh token gets the same successor again}
+        maxTokenTenants: {type: integer, minimum: 1, maximum: 400, description: The most tenants in a token}
     Invite:
       type: object
+      description: A renewed invitation keeps the role and language that are left out.
       required: [email]
       properties:
         email: {type: string}

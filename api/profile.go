@@ -37,6 +37,7 @@ func readAddresses(in *fields.Reader, present []store.Address) []store.Address {
 	}
 	addresses := []store.Address{}
 	for _, entry := range in.Objects("addresses", maxAddresses) {
+		entry.Skip("updatedAt")
 		id := account.NewID()
 		if named := fields.Optional(entry, "uuid", account.ParseID); named != nil && unclaimed[*named] {
 			id, unclaimed[*named] = *named, false

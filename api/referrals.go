@@ -41,7 +41,7 @@ func parseDay(s string) (time.Time, error) {
 }
 
 func (s *server) listReferrals(c *web.Call) error {
-	query := filters(c)
+	query := c.QueryFields()
 	filter := readReferralFilter(c, query)
 	return list(c, "referrals", query, func(page store.Page) (store.List[store.Referral], error) {
 		return s.store.Referrals.List(c.Ctx, filter, page)
@@ -49,7 +49,7 @@ func (s *server) listReferrals(c *web.Call) error {
 }
 
 func (s *server) listLedger(c *web.Call) error {
-	query := filters(c)
+	query := c.QueryFields()
 	referrer := fields.Or(query, "referrerUuid", account.ParseID, uuid.Nil)
 	return list(c, "referralLedgerEntries", query, func(page store.Page) (store.List[store.LedgerEntry], error) {
 		return s.store.Referrals.Ledger(c.Ctx, c.App().UUID, referrer, page)
@@ -57,7 +57,7 @@ func (s *server) listLedger(c *web.Call) error {
 }
 
 func (s *server) listReferralStats(c *web.Call) error {
-	query := filters(c)
+	query := c.QueryFields()
 	filter, by := readReferralFilter(c, query), fields.Or(query, "groupBy", parseGrouping, "")
 	if query.String("after") != "" {
 		query.Fail("after", problem.New("invalid", "Stats have no ids. Use page, or from and to."))

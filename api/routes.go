@@ -12,6 +12,7 @@ import (
 	"github.com/gangway/gangway/api/internal/pages"
 	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/serve/health"
+	"github.com/gangway/gangway/store"
 )
 
 //go:embed openapi.yaml
@@ -32,8 +33,14 @@ func (s *server) routeAfter(first ...web.Step) func(...web.Step) gin.HandlerFunc
 	return func(steps ...web.Step) gin.HandlerFunc { return s.json(slices.Concat(first, steps)...) }
 }
 
-func (s *server) addRoutes(engine *gin.Engine) {
-	engine.NoRoute(s.json(pages.DropSlashAfterLink, refuse(errNoRoute)))
+func (s *server) addRoutes(engine *gin.Engine, site *pages.Site) {
+	site.AddRoutes(engine)
+	noRoute := s.json(refuse(errNoRoute))
+	engine.NoRoute(func(g *gin.Context) {
+		if !site.ServeStray(g) {
+			noRoute(g)
+		}
+	})
 	engine.NoMethod(s.json(web.AnswerPreflight, refuse(errMethod)))
 	engine.GET("/healthz", gin.WrapF(health.Live))
 	engine.GET("/readyz", gin.WrapF(health.Ready(health.Check{Name: "postgres", Run: s.ping})))
@@ -116,6 +123,8 @@ func (s *server) addKeyedRoutes(r gin.IRoutes) {
 
 	r.GET("/webhooks", app(s.listWebhooks))
 	r.POST("/webhooks", app(s.createWebhook))
+	r.PUT("/webhooks/:uuid", app(s.updateWebhook))
+	r.POST("/webhooks/:uuid/rotation", app(s.rotateWebhookSecret))
 	r.DELETE("/webhooks/:uuid", app(s.deleteWebhook))
 }
 
@@ -128,8 +137,9 @@ func getOpenAPI(c *web.Call) error {
 
 // ping hides the cause of a failure, because this port is public and the cause names hosts and users.
 func (s *server) ping(ctx context.Context) error {
-	if s.store.Ping(ctx) != nil {
+	err := s.store.Ping(ctx)
+	if err != nil && !errors.Is(err, store.ErrReadOnly) {
 		return errors.New("unreachable")
 	}
-	return nil
+	return err
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/pem"
 	"fmt"
 	"net/url"
+	"slices"
 	"strings"
 	"testing"
 
@@ -78,11 +79,12 @@ func TestACodeIsBoundAndWorksOnce(t *testing.T) {
 	app.Redeem(late).Refused("code:invalid_grant")
 }
 
+const verifier, challenge = "dBjftJeZ4CVP-mB92K27uhbUJU1p1r_wW1gFWFOEjXk", "E9Melhoa2OwvFrEMTJguCHaoeK1t8URWbuGJSstw-cM" // RFC 7636, appendix B
+
 func TestPKCE(t *testing.T) {
 	t.Parallel()
 	app := testkit.Start(t)
 	app.NewUser(mira)
-	const verifier, challenge = "dBjftJeZ4CVP-mB92K27uhbUJU1p1r_wW1gFWFOEjXk", "E9Melhoa2OwvFrEMTJguCHaoeK1t8URWbuGJSstw-cM" // RFC 7636, appendix B
 
 	app.Code(mira, J{"code_challenge": verifier, "code_challenge_method": "plain"}).Refused("code_challenge_method:invalid")
 	app.Code(mira, J{"codeChallengeMethod": "S256"}).Refused("codeChallenge:invalid")
@@ -213,4 +215,118 @@ func TestSigningInUpgradesAWeakerHash(t *testing.T) {
 	assert.Equal(t, map[int]int{201: 6}, atOnce(6, func(int) testkit.Answer { return app.Code(mira) }))
 	assert.Contains(t, app.SQL("SELECT password_hash FROM users")[0], "m=64,t=2,")
 	app.SignIn(mira)
+}
+
+func TestWithinTheGraceARefreshTokenGetsTheSameSuccessor(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	app.NewUser(mira)
+	app.Keyed("PUT", "", J{"refreshGraceSeconds": 301}).Refused("refreshGraceSeconds:out_of_range")
+	app.Set(J{"refreshGraceSeconds": 120})
+	age := func(interval string) { app.SQL("UPDATE refresh_tokens SET used_at = used_at - $1::interval", interval) }
+	first := app.SignIn(mira)
+
+	successors := make([]string, 6)
+	atOnce(6, func(i int) testkit.Answer {
+		answer := app.Refresh(first)
+		successors[i] = answer.Item("refreshToken")
+		return answer
+	})
+	age("1 minute")
+	thief := app.Refresh(first).Is(201)
+	assert.Equal(t, []string{thief.Item("refreshToken")}, slices.Compact(successors))
+
+	owner := app.Refresh(thief).Is(201)
+	age("121 seconds")
+	app.Refresh(thief).Refused("refresh_token:invalid_grant")
+	app.As(owner, "GET", "/users/me", nil).Is(401)
+
+	app.Set(J{"refreshGraceSeconds": 0})
+	strict := app.SignIn(mira)
+	app.Refresh(strict).Is(201)
+	app.Refresh(strict).Refused("refresh_token:invalid_grant")
+	assert.Equal(t, "5", app.Keyed("PUT", "", J{"refreshGraceSeconds": nil}).Item("refreshGraceSeconds"))
+}
+
+func TestRequirePKCE(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	app.NewUser(mira)
+	pkce, proof := J{"codeChallenge": challenge}, J{"code_verifier": verifier}
+	useTwice := func() (tokens testkit.Answer) {
+		code := app.Code(mira, pkce)
+		tokens = app.Redeem(code, proof).Is(201)
+		app.Redeem(code).Refused("code:invalid_grant")
+		app.As(tokens, "GET", "/users/me", nil).Is(200) // the code alone ends nothing
+		app.Redeem(code, proof).Refused("code:invalid_grant")
+		return tokens
+	}
+	earlier := useTwice()
+
+	app.Set(J{"requirePkce": true})
+	app.Code(mira).Refused("codeChallenge:required")
+	ended := useTwice()
+	app.As(ended, "GET", "/users/me", nil).Is(401)
+	app.Refresh(ended).Refused("refresh_token:invalid_grant")
+	app.As(earlier, "GET", "/users/me", nil).Is(200)
+}
+
+func TestATokenHoldsABoundedNumberOfTenants(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	own := app.NewUser(mira).Item("tenantsAsAdmin.0.tenant.uuid")
+	join := func(tenants int, role string) {
+		app.SQL(`WITH t AS (INSERT INTO tenants (id, app_id, name) SELECT new_id(), $1, 'Crew' FROM generate_series(1, $2::int) RETURNING id)
+			INSERT INTO memberships SELECT t.id, users.id, $3 FROM t, users`, app.ID, tenants, role)
+	}
+	claim := func(tokens testkit.Answer) string {
+		app.As(tokens, "GET", "/users/me", nil).Is(200)
+		for _, name := range []string{"accessToken", "idToken"} {
+			assert.Less(t, len(tokens.Item(name)), 35<<10)
+		}
+		claims, err := verify(app, tokens.Item("accessToken"))
+		require.NoError(t, err)
+		assert.Equal(t, own, claims.Get("tenants.0.uuid").String())
+		return claims.Get("[tenants.#,tenants_truncated]").Raw
+	}
+
+	join(49, "user")
+	assert.Equal(t, "[50]", claim(app.SignIn(mira)))
+	join(450, "admin")
+	tokens := app.SignIn(mira)
+	assert.Equal(t, "[50,true]", claim(tokens))
+	assert.Less(t, len(tokens.Item("accessToken")), 6<<10)
+
+	app.Keyed("PUT", "", J{"maxTokenTenants": 401}).Refused("maxTokenTenants:out_of_range")
+	app.Set(J{"maxTokenTenants": 400})
+	assert.Equal(t, "[400,true]", claim(app.Redeem(app.Code(mira), J{"scope": strings.Repeat("s", 500)})))
+}
+
+func TestANativeAppGetsItsLinksAndALoopbackPortOfItsChoice(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	for _, unsafe := range []string{"javascript://x/{token}", "JavaScript:{token}", "data:text/html,{token}", "file:///{token}", "localhost:3000/{token}", "/reset/{token}", "acme://a b/{token}"} {
+		app.Keyed("PUT", "", J{"resetUrl": unsafe}).Refused("resetUrl:invalid")
+	}
+	app.Set(J{
+		"confirmUrl": "com.acme.app:/confirm/{token}", "resetUrl": "acme://reset/{token}",
+		"redirectUrls": []string{"http://127.0.0.1/done", "http://[::1]:8000/done?x=1", "http://localhost:3000/done", "https://app.example.com/done"},
+	})
+	app.NewUser(mira)
+	app.Public("PUT", "/users", J{"email": mira}).Is(200)
+	mail := app.Mail.Await(mira, 2)
+	assert.Contains(t, mail.HTML, `href="acme://reset/`+mail.Token()+`"`)
+
+	for _, uri := range []string{"http://127.0.0.1:51004/done", "http://[::1]:51004/done?x=1", "http://[::1]/done?x=1"} {
+		code := app.Code(mira, J{"redirectUri": uri})
+		assert.True(t, strings.HasPrefix(code.Item("nextAction.url"), uri))
+		app.Redeem(code, J{"redirect_uri": "http://127.0.0.1:1/done"}).Refused("code:invalid_grant")
+		app.Redeem(code).Is(201)
+	}
+	for _, uri := range []string{
+		"http://127.0.0.1:51004/other", "http://127.0.0.1:51004/done?x=1", "https://127.0.0.1:51004/done", "http://127.0.0.1:1@evil.example/done",
+		"http://127.0.0.1.evil.example/done", "http://localhost:3001/done", "https://app.example.com:8443/done",
+	} {
+		app.Code(mira, J{"redirectUri": uri}).Refused("redirectUri:not_registered")
+	}
 }

@@ -29,7 +29,7 @@ func (s *server) signUp(c *web.Call) error {
 }
 
 func readSignUp(c *web.Call, in *fields.Reader) (input onboarding.SignUpInput) {
-	query := in.Beside(c.QueryValues())
+	query := in.Beside(c.QueryFields())
 	input.Locale = fields.Required(query, "language", account.ParseLocale)
 	input.InvitingTenant = fields.Optional(query, "invitationTenantUuid", account.ParseID)
 	if strings.EqualFold(account.Trim(query.String("type")), "invitation") && input.InvitingTenant == nil {
@@ -55,6 +55,6 @@ func readIdempotency(c *web.Call, in *fields.Reader, chosen onboarding.NewPasswo
 		in.Fail(headerIdempotency, problem.New("too_long", "Use at most 255 characters."))
 		return nil
 	}
-	request := fmt.Appendf(in.Canonical("password", "passwordConfirmation"), "%t %s", chosen.Password == chosen.Confirmation, c.QueryValues().Encode())
+	request := fmt.Appendf(in.Canonical("password", "passwordConfirmation"), "%t %s", chosen.Password == chosen.Confirmation, c.CanonicalQuery())
 	return &store.Idempotency{Key: key, Request: request}
 }

@@ -224,3 +224,27 @@ func TestMailSpeaksTheBestLanguageAndLinksToThePublicURL(t *testing.T) {
 	assert.Len(t, ids, 5)
 	assert.Equal(t, "en", ids["79609aa5-689f-5e6c-9215-ed09c0e601f2"], "clients store these ids")
 }
+
+func TestALookalikeAddressDoesNotLockItsOwnerOut(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	referred := J{"referrer": app.NewUser(mira).Item("referralCode")}
+	for stranger, owner := range map[string]string{"weiß": "weiss", "ﬁnn": "finn", "ſam": "sam", "\u212aai": "kai"} {
+		stranger, owner = stranger+"@example.com", owner+"@example.com"
+		tenant := app.NewTenant("Crew")
+		app.Invite(tenant, owner)
+		app.SignUpTo(tenant, stranger).Refused("invitationTenantUuid:invitation_not_found")
+		app.NewUser(stranger, referred)
+		app.NewUser(owner, referred)
+
+		app.Public("PUT", "/users", J{"email": owner}).Is(200)
+		app.Settle()
+		assert.Len(t, app.Mail.To(owner), 3)
+		assert.Len(t, app.Mail.To(stranger), 1)
+	}
+	app.SignUp("WEIẞ@example.com").Refused("email:taken")
+	app.NewUser("weiß+again@example.com", referred)
+	app.NewUser("weiss+again@example.com", referred)
+	assert.Equal(t, "[0,8,2,8]", balance(app, mira))
+	app.NewUser("a@ab--cd.example.com")
+}

@@ -42,7 +42,7 @@ func patchTag(c *web.Call, tag *store.Tag) error {
 }
 
 func (s *server) listTags(c *web.Call) error {
-	return list(c, "tags", filters(c), func(page store.Page) (store.List[store.Tag], error) {
+	return list(c, "tags", c.QueryFields(), func(page store.Page) (store.List[store.Tag], error) {
 		return s.store.Tags.List(c.Ctx, c.App().UUID, page)
 	})
 }

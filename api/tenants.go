@@ -23,7 +23,7 @@ func (s *server) findTenant(c *web.Call) error {
 func getTenant(c *web.Call) error { return sendOne(c, http.StatusOK, "tenants", c.Tenant, nil) }
 
 func (s *server) listTenants(c *web.Call) error {
-	return list(c, "tenants", filters(c), func(page store.Page) (store.List[store.Tenant], error) {
+	return list(c, "tenants", c.QueryFields(), func(page store.Page) (store.List[store.Tenant], error) {
 		return s.store.Tenants.List(c.Ctx, c.App().UUID, page)
 	})
 }

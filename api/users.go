@@ -2,6 +2,7 @@ package api
 
 import (
 	"net/http"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -44,7 +45,7 @@ func (s *server) lookUpUser(c *web.Call, idOrAddress string) (store.Account, err
 }
 
 func (s *server) listUsers(c *web.Call) error {
-	query := filters(c)
+	query := c.QueryFields()
 	filter := store.UserFilter{
 		App:          c.App().UUID,
 		EmailKey:     fields.Or(query, "email", parseEmailFilter, account.Email{}).Key,
@@ -80,6 +81,9 @@ func (s *server) updateUser(c *web.Call) error {
 	if err != nil {
 		return err
 	}
+	if err := s.refuseFixedFields(c, in); err != nil {
+		return err
+	}
 	user, err := s.store.Users.Update(c.Ctx, c.App().UUID, c.User.UUID, func(edit *store.UserEdit) error {
 		patchProfile(in, &edit.Profile)
 		edit.Locale = fields.Or(in, "locale", account.ParseLocale, edit.Locale)
@@ -99,12 +103,38 @@ func (s *server) updateUser(c *web.Call) error {
 	return s.sendUser(c, http.StatusOK, user, err)
 }
 
+// refuseFixedFields adds a problem for each field that this route cannot change, but that a client would take to be changed
+// after a 200. A client may send the record back as it read it, so a field that says nothing new passes.
+func (s *server) refuseFixedFields(c *web.Call, in *fields.Reader) error {
+	refuse := func(field, detail string) { in.Fail(field, problem.New("read_only", "%s", detail)) }
+	if sent := in.String("email"); sent != "" && sent != c.User.Email {
+		if email, err := account.ParseEmail(sent); err != nil || email.Key != c.User.EmailKey {
+			refuse("email", "This route cannot change the address.")
+		}
+	}
+	if in.String("password") != "" {
+		refuse("password", "This route cannot change the password. PUT /api/v1/users mails a link that does.")
+	}
+	verified := in.OptionalBool("emailVerified")
+	if verified == nil || *verified == c.User.Verified {
+		return nil
+	}
+	// The user may have confirmed since the client read the record. Then the client's updatedAt is older than ours.
+	user, err := s.store.Users.Get(c.Ctx, c.App().UUID, c.User.UUID)
+	readAt, unreadable := time.Parse(time.RFC3339, in.String("updatedAt"))
+	readBeforeConfirmation := !*verified && unreadable == nil && readAt.Before(user.UpdatedAt.Truncate(time.Millisecond))
+	if !readBeforeConfirmation {
+		refuse("emailVerified", "This route cannot change whether the address is confirmed. POST /api/v1/user-confirm-hashes mails a link that confirms it.")
+	}
+	return err
+}
+
 func (s *server) eraseUser(c *web.Call) error {
 	return sendNone(c, "users", s.store.Users.Erase(c.Ctx, c.App().UUID, c.User.UUID))
 }
 
 func (s *server) listJobs(c *web.Call) error {
-	return list(c, "jobs", filters(c), func(page store.Page) (store.List[store.JobStatus], error) {
+	return list(c, "jobs", c.QueryFields(), func(page store.Page) (store.List[store.JobStatus], error) {
 		return s.store.Jobs.List(c.Ctx, store.JobFilter{User: c.User.UUID}, page)
 	})
 }

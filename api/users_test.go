@@ -140,3 +140,61 @@ func TestAnAppShapesItsMail(t *testing.T) {
 
 	assert.Equal(t, `["Fjørd","#1d4ed8",null]`, app.Keyed("PUT", "", J{"color": nil, "logoUrl": ""}).Item("[name,color,logoUrl]"))
 }
+
+// sentBack returns the first item as a request's body.
+func sentBack(answer testkit.Answer) J { return answer.Get("items.0").Value().(map[string]any) }
+
+func ignored(answer testkit.Answer) string { return answer.Header.Get("Gangway-Ignored") }
+
+func TestUpdatingAUserRefusesWhatItCannotChange(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	unconfirmed := sentBack(app.SignUp(mira).Is(201))
+	app.Keyed("PUT", "/users/"+mira, unconfirmed.With(J{"emailVerified": true})).Refused("emailVerified:read_only")
+	app.Confirm(mira, 1).Is(200)
+	tokens := app.SignIn(mira)
+
+	for _, update := range []func(J) testkit.Answer{
+		func(body J) testkit.Answer { return app.Keyed("PUT", "/users/"+mira, body) },
+		func(body J) testkit.Answer { return app.As(tokens, "PUT", "/users/me", body) },
+	} {
+		before := update(J{"addresses": []J{{"locality": "Wien"}}}).Is(200)
+		update(J{"name": "Lost", "email": noor, "password": "a new one", "emailVerified": false}).Refused("email:read_only", "password:read_only", "emailVerified:read_only")
+		update(sentBack(before).With(J{"emailVerified": false})).Refused("emailVerified:read_only")
+		assert.Equal(t, before.Body, app.Get("/users/"+mira).Body)
+
+		assert.Empty(t, ignored(update(sentBack(before).With(J{"name": "Mira"})).Is(200)))
+		assert.Equal(t, "referralCode", ignored(update(sentBack(before).With(J{"referralCode": "ref_mine"})).Is(200)))
+		update(J{"email": " MIRA@example.com", "password": nil}).Is(200)
+		assert.Equal(t, "true", update(unconfirmed).Is(200).Item("emailVerified"), "a record that was read before the confirmation passes")
+	}
+}
+
+func TestWhatARouteIgnoresIsNamedInAHeader(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	tenant := "/tenants/" + app.NewUser(mira).Item("tenantsAsAdmin.0.tenant.uuid")
+	tag := app.Keyed("POST", "/tags", J{"name": "beta"}).Is(201).Item("uuid")
+	many := J{}
+	for i := range 500 {
+		many[fmt.Sprint(strings.Repeat("é", 40), i)] = 1
+	}
+
+	for want, answer := range map[string]testkit.Answer{
+		"referalReward":            app.Keyed("PUT", "", J{"referalReward": 5, "color": "#000"}).Is(200),
+		"isDisabled":               app.Keyed("PUT", "", sentBack(app.Get("")).With(J{"isDisabled": true})).Is(200),
+		"emial, sort":              app.Get("/users?emial=x&limit=5&sort=&tag="),
+		"page":                     app.Get("/users/" + mira + "?page=2"),
+		"addresses[0].zip":         app.Keyed("PUT", "/users/"+mira, J{"addresses": []J{{"zip": "1010", "locality": "Wien"}}}).Is(200),
+		"rol":                      app.Keyed("POST", tenant+"/invitations?language=de", J{"email": noor, "rol": "admin"}).Is(201),
+		"mail":                     app.Keyed("POST", tenant+"/invitations", J{"mail": noor}).Is(400),
+		"cascade":                  app.Keyed("DELETE", "/tags/"+tag, J{"cascade": true}).Is(200),
+		"tags":                     app.As(app.SignIn(mira), "PUT", "/users/me", J{"tags": []string{}}).Is(200),
+		"a%2C%20b%0D%0ASet-X:%20y": app.Keyed("PUT", tenant, J{"a, b\r\nSet-X: y": 1}).Is(200),
+	} {
+		assert.Equal(t, want, ignored(answer))
+	}
+	assert.Less(t, len(ignored(app.Keyed("PUT", tenant, many).Is(200))), 2100)
+	assert.Empty(t, ignored(app.Keyed("GET", "/users/"+nobodyID+"/jobs?limit=1", nil).Is(404)))
+	assert.Empty(t, ignored(app.SignUp(noor, J{"extra": 1}).Is(201)), "public routes tell nothing")
+}

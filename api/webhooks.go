@@ -11,7 +11,7 @@ import (
 )
 
 func (s *server) listWebhooks(c *web.Call) error {
-	return list(c, "webhooks", filters(c), func(page store.Page) (store.List[store.Webhook], error) {
+	return list(c, "webhooks", c.QueryFields(), func(page store.Page) (store.List[store.Webhook], error) {
 		return s.store.Webhooks.List(c.Ctx, c.App().UUID, page)
 	})
 }
@@ -25,16 +25,53 @@ func (s *server) createWebhook(c *web.Call) error {
 	}
 	webhook := store.Webhook{URL: fields.Required(in, "url", account.WebURL), Events: store.EventTypes()}
 	if in.Has("events") {
-		webhook.Events = fields.List(in, "events", 100, account.OneOf(store.EventTypes()...))
-	}
-	if in.Err() == nil && len(webhook.Events) == 0 {
-		in.Fail("events", problem.New(problem.Required.Reason, "Name at least one event, or leave the field out to get all."))
+		webhook.Events = readEvents(in)
 	}
 	if err := in.Err(); err != nil {
 		return err
 	}
 	created, err := s.store.Webhooks.Create(c.Ctx, c.App().UUID, webhook)
 	return sendOne(c, http.StatusCreated, "webhooks", created, err)
+}
+
+func readEvents(in *fields.Reader) []store.EventType {
+	events := fields.List(in, "events", 100, account.OneOf(store.EventTypes()...))
+	if in.Err() == nil && len(events) == 0 {
+		in.Fail("events", problem.New(problem.Required.Reason, "Name at least one event, or leave the field out."))
+	}
+	return events
+}
+
+func (s *server) updateWebhook(c *web.Call) error {
+	id, err := c.PathID("uuid")
+	if err != nil {
+		return err
+	}
+	in, err := c.Body()
+	if err != nil {
+		return err
+	}
+	edit := store.WebhookEdit{IsDisabled: in.OptionalBool("isDisabled")}
+	if in.Has("url") {
+		edit.URL = new(fields.Required(in, "url", account.WebURL))
+	}
+	if in.Has("events") {
+		edit.Events = readEvents(in)
+	}
+	if err := in.Err(); err != nil {
+		return err
+	}
+	webhook, err := s.store.Webhooks.Update(c.Ctx, c.App().UUID, id, edit)
+	return sendOne(c, http.StatusOK, "webhooks", webhook, err)
+}
+
+func (s *server) rotateWebhookSecret(c *web.Call) error {
+	id, err := c.PathID("uuid")
+	if err != nil {
+		return err
+	}
+	rotated, err := s.store.Webhooks.Rotate(c.Ctx, c.App().UUID, id)
+	return sendOne(c, http.StatusCreated, "webhooks", rotated, err)
 }
 
 func (s *server) deleteWebhook(c *web.Call) error {

@@ -49,6 +49,9 @@ func (v Invitations) AcceptForJob(ctx context.Context, job Job) error {
 		if err != nil {
 			return missingAs(err, errTenantDeleted)
 		}
+		if invitation.address().rightKey() != account.address().rightKey() {
+			return ObsoleteError("the invitation is for another address") // an older release took the two for one
+		}
 		if invitation.Status == InvitationExpired {
 			// A late mail or a late worker must not cost the user the invitation. They are in time if they
 			// proved the address before the invitation expired, or before their first confirmation link did.

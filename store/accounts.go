@@ -31,7 +31,7 @@ const selectAccount = `SELECT ` + accountColumns + ` FROM users u `
 
 // Account returns the account of an address.
 func (u Users) Account(ctx context.Context, app uuid.UUID, emailKey string) (Account, error) {
-	return one[Account](ctx, u.db.pool, selectAccount+`WHERE email_key = $2 AND app_id`+is+`$1`, app, emailKey)
+	return findByAddress[Account](ctx, u.db, emailKey, selectAccount+`WHERE email_key = $2 AND app_id`+is+`$1`, app, emailKey)
 }
 
 // AccountByID returns the account of a user.

@@ -52,7 +52,7 @@ func scanApp(row pgx.CollectableRow) (app App, err error) {
 	if err := row.Scan(&app.UUID, &stored, &app.IsDisabled, &app.CreatedAt, &app.UpdatedAt, &app.readKeyHash, &app.writeKeyHash); err != nil {
 		return App{}, err
 	}
-	app.Settings = appconf.Defaults(app.UUID) // a setting that was added after the row was written keeps its default
+	app.Settings = appconf.DefaultsOfStored(app.UUID) // for the settings that were added after the row was written
 	err = json.Unmarshal(stored, &app.Settings)
 	return app, err
 }

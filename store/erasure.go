@@ -59,6 +59,7 @@ func (db *database) eraseAccount(ctx context.Context, tx *transaction, account A
 		}
 	}
 	for _, statement := range []string{
+		revokeInvitations + `AND inviter_id = $1`,
 		`DELETE FROM tenants t WHERE id IN (SELECT tenant_id FROM memberships WHERE user_id = $1) AND founder_id = $1
 			AND NOT EXISTS (SELECT FROM memberships WHERE tenant_id = t.id AND user_id <> $1)`,
 		`UPDATE referrals SET status = 'rejected', reason = 'user_erased' WHERE user_id = $1 AND status = 'pending'`,

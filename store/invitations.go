@@ -50,6 +50,8 @@ const (
 		i.expires_at, i.created_at, i.updated_at, i.email_key, t.disabled`
 	invitationTables = `invitations i JOIN tenants t ON t.id = i.tenant_id`
 	selectInvitation = `SELECT ` + invitationColumns + ` FROM ` + invitationTables + ` `
+	// revokeInvitations ends the open invitations that meet the conditions which follow it.
+	revokeInvitations = `UPDATE invitations SET status = 'revoked', updated_at = now() WHERE status = 'pending' `
 )
 
 // Usable returns why the invitation cannot be accepted, or nil.
@@ -69,31 +71,34 @@ func (i Invitation) Usable() error {
 type Invite struct {
 	App, Tenant uuid.UUID
 	Email       account.Email
+	// If Role or Locale is empty, a renewed invitation keeps its own. A new one gets RoleUser and DefaultLocale.
 	Role        Role
 	Locale      string
 	Lifetime    time.Duration
 	WithoutMail bool
+
+	DefaultLocale string
+	// Inviter is the tenant's admin who invites, or nil for the app. The invitation ends when they stop being one.
+	Inviter *uuid.UUID
 }
 
 // Invite opens an invitation, or renews the open or expired one, and mails it.
 // After a revoked or accepted invitation it opens a new one, so that the old one's links stay invalid.
 func (v Invitations) Invite(ctx context.Context, invite Invite) (Invitation, error) {
 	return inTransaction(ctx, v.db, func(tx *transaction) (Invitation, error) {
-		tenant, err := one[Tenant](ctx, tx, `SELECT `+tenantColumns+` FROM tenants WHERE id = $2 AND app_id = $1 FOR SHARE`, invite.App, invite.Tenant)
-		if err != nil {
+		if err := invite.lockAndCheck(ctx, tx); err != nil {
 			return Invitation{}, err
 		}
-		if tenant.IsDisabled {
-			return Invitation{}, problem.New("tenant_disabled", "This tenant is disabled.")
-		}
 		id, err := scalar[uuid.UUID](ctx, tx, `
-			INSERT INTO invitations (id, app_id, tenant_id, email, email_key, role, locale, expires_at)
-			SELECT $1, $2, $3, $4, $5, $6, $7, now() + $8::interval
+			INSERT INTO invitations (id, app_id, tenant_id, email, email_key, role, locale, expires_at, inviter_id)
+			SELECT $1, $2, $3, $4, $5, coalesce(nullif($6, ''), 'user'), coalesce(nullif($7, ''), $8), now() + $9::interval, $10
 			WHERE NOT EXISTS (SELECT FROM memberships WHERE tenant_id = $3 AND user_id = (SELECT id FROM users WHERE email_key = $5 AND app_id`+is+`$2))
 			ON CONFLICT (tenant_id, email_key) WHERE status = 'pending'
-			DO UPDATE SET email = $4, role = $6, locale = $7, expires_at = excluded.expires_at, updated_at = now()
+			DO UPDATE SET email = $4, role = coalesce(nullif($6, ''), invitations.role), locale = coalesce(nullif($7, ''), invitations.locale),
+				expires_at = excluded.expires_at, inviter_id = $10, updated_at = now()
 			RETURNING id`,
-			account.NewID(), invite.App, invite.Tenant, invite.Email.Typed, invite.Email.Key, invite.Role, invite.Locale, invite.Lifetime)
+			account.NewID(), invite.App, invite.Tenant, invite.Email.Typed, invite.Email.Key,
+			invite.Role, invite.Locale, invite.DefaultLocale, invite.Lifetime, invite.Inviter)
 		if err != nil {
 			return Invitation{}, missingAs(err, problem.New("already_member", "This person is already a member.").On("email"))
 		}
@@ -102,6 +107,27 @@ func (v Invitations) Invite(ctx context.Context, invite Invite) (Invitation, err
 		}
 		return getInvitation(ctx, tx, id)
 	})
+}
+
+// lockAndCheck makes an inviter's removal or disabling wait for this invitation, so that it ends this one too.
+// If that came first, the inviter is refused.
+func (invite Invite) lockAndCheck(ctx context.Context, tx *transaction) error {
+	if invite.Inviter != nil {
+		if err := exec(ctx, tx, `SELECT FROM users WHERE id = $1 FOR SHARE`, invite.Inviter); err != nil {
+			return err
+		}
+	}
+	tenant, err := one[Tenant](ctx, tx, `SELECT `+tenantColumns+` FROM tenants WHERE id = $2 AND app_id = $1 FOR SHARE`, invite.App, invite.Tenant)
+	switch {
+	case err != nil:
+		return err
+	case tenant.IsDisabled:
+		return problem.New("tenant_disabled", "This tenant is disabled.")
+	case invite.Inviter == nil:
+		return nil
+	}
+	err = change(ctx, tx, `SELECT FROM `+memberTables+` WHERE m.tenant_id = $1 AND m.user_id = $2 AND m.role = 'admin' AND NOT u.disabled`, invite.Tenant, invite.Inviter)
+	return missingAs(err, problem.New("admin_required", "Only an admin of this tenant may do this."))
 }
 
 func getInvitation(ctx context.Context, q querier, id uuid.UUID) (Invitation, error) {
@@ -123,7 +149,7 @@ func (v Invitations) List(ctx context.Context, filter InvitationFilter, page Pag
 
 // Revoke withdraws an invitation that has not been accepted.
 func (v Invitations) Revoke(ctx context.Context, tenant, id uuid.UUID) (Invitation, error) {
-	err := exec(ctx, v.db.pool, `UPDATE invitations SET status = 'revoked', updated_at = now() WHERE id = $2 AND tenant_id = $1 AND status = 'pending'`, tenant, id)
+	err := exec(ctx, v.db.pool, revokeInvitations+`AND id = $2 AND tenant_id = $1`, tenant, id)
 	if err != nil {
 		return Invitation{}, err
 	}
@@ -136,14 +162,14 @@ func (v Invitations) Revoke(ctx context.Context, tenant, id uuid.UUID) (Invitati
 
 // ByAddress returns a tenant's open or expired invitation to an address, or ErrInvitationNotFound.
 func (v Invitations) ByAddress(ctx context.Context, app, tenant uuid.UUID, emailKey string) (Invitation, error) {
-	invitation, err := one[Invitation](ctx, v.db.pool,
+	invitation, err := findByAddress[Invitation](ctx, v.db, emailKey,
 		selectInvitation+`WHERE i.app_id = $1 AND i.tenant_id`+is+`$2 AND i.email_key = $3 AND i.status = 'pending'`, app, tenant, emailKey)
 	return invitation, missingAs(err, ErrInvitationNotFound)
 }
 
 // ByToken returns the invitation of a mailed link, in any state, or ErrInvitationNotFound.
 func (v Invitations) ByToken(ctx context.Context, token string) (Invitation, error) {
-	invitation, err := one[Invitation](ctx, v.db.pool,
+	invitation, err := findByAddress[Invitation](ctx, v.db, "",
 		selectInvitation+`JOIN invitation_links l ON l.invitation_id = i.id WHERE l.token_hash = $1`, secret.Digest(token))
 	return invitation, missingAs(err, ErrInvitationNotFound)
 }

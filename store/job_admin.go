@@ -156,3 +156,10 @@ func (j Jobs) Backlogs(ctx context.Context) ([]Backlog, error) {
 		LEFT JOIN (SELECT * FROM jobs WHERE state = 'pending' OR state = 'running' OR state = 'failed') open USING (queue)
 		GROUP BY queue ORDER BY queue`, tasks.Queues())
 }
+
+// RefusedMail returns how many mails wait after the mail server refused them or was away, and the error of the newest.
+func (j Jobs) RefusedMail(ctx context.Context) (count int, newestError string, err error) {
+	const refused = ` FROM jobs WHERE (state = 'pending' OR state = 'running') AND last_error LIKE 'smtp %'`
+	err = j.db.pool.QueryRow(ctx, `SELECT (SELECT count(*)`+refused+`), coalesce((SELECT last_error`+refused+` ORDER BY created_at DESC LIMIT 1), '')`).Scan(&count, &newestError)
+	return count, newestError, err
+}

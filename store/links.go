@@ -1,6 +1,8 @@
 package store
 
 import (
+	"github.com/google/uuid"
+
 	"context"
 	"time"
 
@@ -27,6 +29,8 @@ type Link struct {
 	Expired bool // also set for a reset link that has been used
 	// GrantsMembership is set if the account is a member of someone else's tenant, or invited to one.
 	GrantsMembership bool
+	// JustUsed is set on a reset link that has changed the password in the last ten minutes.
+	JustUsed bool
 }
 
 // Request queues a mail with a new link, in the user's language if locale is
@@ -69,7 +73,8 @@ func findLink(ctx context.Context, q querier, purpose Purpose, token string) (Li
 				SELECT FROM invitations i WHERE i.email_key = u.email_key AND i.app_id = u.app_id AND i.status = 'pending'
 			) OR EXISTS (
 				SELECT FROM memberships m JOIN tenants t ON t.id = m.tenant_id
-				WHERE m.user_id = u.id AND t.founder_id IS DISTINCT FROM u.id)
+				WHERE m.user_id = u.id AND t.founder_id IS DISTINCT FROM u.id),
+			coalesce(l.used_at > now() - interval '10 minutes', false)
 		FROM links l JOIN users u ON u.id = l.user_id WHERE l.token_hash = $1 AND l.purpose = $2`,
 		secret.Digest(token), purpose)
 	return link, missingAs(err, ErrLinkUnknown)
@@ -118,6 +123,7 @@ func (l Links) Reset(ctx context.Context, token, passwordHash string) (User, err
 		if err != nil {
 			return User{}, err
 		}
+		tx.batch.Queue(`UPDATE links SET used_at = now() WHERE token_hash = $1`, secret.Digest(token))
 		tx.addUserJob(tasks.PasswordChangedMail, link.AppUUID, link.UUID)
 		return redeem(ctx, tx, link, passwordHash)
 	})
@@ -151,6 +157,13 @@ func (l Links) Disown(ctx context.Context, token string) error {
 		if err := link.Usable(); err != nil {
 			return err
 		}
+		tx.batch.Queue(`INSERT INTO disowned_links (token_hash, app_id, locale) VALUES ($1, $2, $3)`, secret.Digest(token), link.AppUUID, link.Locale)
 		return l.db.eraseAccount(ctx, tx, link.Account)
 	})
+}
+
+// Disowned returns the app and the language of a link that Disown has used in the last day, or ErrLinkUnknown.
+func (l Links) Disowned(ctx context.Context, token string) (app uuid.UUID, locale string, err error) {
+	err = l.db.pool.QueryRow(ctx, `SELECT app_id, locale FROM disowned_links WHERE token_hash = $1 AND expires_at > now()`, secret.Digest(token)).Scan(&app, &locale)
+	return app, locale, missingAs(noRows(err), ErrLinkUnknown)
 }

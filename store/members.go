@@ -83,7 +83,8 @@ func (m Members) Remove(ctx context.Context, tenant, user uuid.UUID) error {
 }
 
 // lockMembership locks the tenant, and refuses to take the role of admin from its last one. An empty role
-// means removal. It also revokes the user's open invitation, whose link could otherwise undo the change.
+// means removal. It also revokes the invitations that could undo the change: the one to the user,
+// and unless they stay an admin those that they sent, which may have gone to another address of theirs.
 func lockMembership(ctx context.Context, tx *transaction, tenant, user uuid.UUID, role Role) error {
 	account, err := lockAccount(ctx, tx, user)
 	if err != nil {
@@ -92,9 +93,11 @@ func lockMembership(ctx context.Context, tx *transaction, tenant, user uuid.UUID
 	if _, err := lockTenant(ctx, tx, tenant); err != nil {
 		return err
 	}
-	err = exec(ctx, tx, `UPDATE invitations SET status = 'revoked', updated_at = now() WHERE tenant_id = $1 AND email_key = $2 AND status = 'pending'`,
-		tenant, account.EmailKey)
+	err = exec(ctx, tx, revokeInvitations+`AND tenant_id = $1 AND email_key = $2`, tenant, account.EmailKey)
 	if err != nil || role == RoleAdmin {
+		return err
+	}
+	if err := exec(ctx, tx, revokeInvitations+`AND tenant_id = $1 AND inviter_id = $2`, tenant, user); err != nil {
 		return err
 	}
 	last, err := scalar[bool](ctx, tx, `

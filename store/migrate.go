@@ -3,12 +3,12 @@ package store
 import (
 	"context"
 	"embed"
-	"errors"
 	"fmt"
 	"io/fs"
+	"regexp"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
 )
@@ -18,8 +18,8 @@ var migrations embed.FS
 
 const migrationLock = 0x67616e67 // "gang"
 
-// Migrate applies the missing migrations and returns how many there were.
-// Callers on several hosts take turns.
+// Migrate applies the missing migrations and returns how many there were. Callers on several hosts take turns.
+// It makes a new installation only if there is none on the search path, and only in a database that suits one.
 func (s *Store) Migrate(ctx context.Context) (applied int, err error) {
 	// Unlike goose's session lock, a transaction's lock also holds behind PgBouncer.
 	conn, err := pgx.ConnectConfig(ctx, s.db.pool.Config().ConnConfig)
@@ -27,41 +27,86 @@ func (s *Store) Migrate(ctx context.Context) (applied int, err error) {
 		return 0, err
 	}
 	defer conn.Close(context.WithoutCancel(ctx))
-	if err := exec(ctx, conn, fmt.Sprintf("BEGIN; SELECT pg_advisory_xact_lock(%d)", migrationLock)); err != nil {
+	err = exec(ctx, conn, fmt.Sprintf("BEGIN; SET LOCAL idle_in_transaction_session_timeout = 0; SELECT pg_advisory_xact_lock(%d)", migrationLock))
+	if err != nil {
 		return 0, err
 	}
 
+	found, err := findInstallation(ctx, s.db.pool)
+	if err != nil {
+		return 0, err
+	}
+	if err := s.db.checkBeforeMigrating(ctx, found); err != nil {
+		return 0, err
+	}
+	if applied, err = s.db.applyMigrations(ctx, found); err != nil {
+		return applied, err
+	}
+	if err := s.db.correctAddressKeys(ctx); err != nil {
+		return applied, err
+	}
+	return applied, s.db.correctReferralMailKeys(ctx)
+}
+
+func (db *database) checkBeforeMigrating(ctx context.Context, found installation) error {
+	setup, err := readSetup(ctx, db.pool)
+	if err != nil {
+		return err
+	}
+	if found.schema != "" {
+		return setup.searchPathFault().asError() // new tables go into the first schema on the path
+	}
+	if err := setup.encodingFault().asError(); err != nil {
+		return err
+	}
+	taken, err := scalar[[]string](ctx, db.pool, `
+		SELECT array_agg(relname::text ORDER BY relname) FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+		WHERE nspname = current_schema() AND relname = ANY ($1)`, tableNames())
+	if len(taken) > 0 {
+		return fmt.Errorf("the schema %s has tables that are not Gangway's, with names that Gangway needs: %s. Give Gangway a schema of its own: "+
+			"create one, and add search_path=NAME to GANGWAY_DATABASE_URL or to the role's settings", setup.Schema, strings.Join(taken, ", "))
+	}
+	return err
+}
+
+func (db *database) applyMigrations(ctx context.Context, found installation) (int, error) {
 	files, err := fs.Sub(migrations, "migrations")
 	if err != nil {
 		return 0, err
 	}
-	provider, err := goose.NewProvider(goose.DialectPostgres, stdlib.OpenDBFromPool(s.db.pool), files)
+	provider, err := goose.NewProvider(goose.DialectPostgres, stdlib.OpenDBFromPool(db.pool), files,
+		goose.WithTableName(versionTable), goose.WithDisableGlobalRegistry(true))
 	if err != nil {
 		return 0, err
 	}
 	defer provider.Close()
+	recorded, err := provider.GetDBVersion(ctx) // this also creates the table
+	if err != nil {
+		return 0, err
+	}
+	if int(recorded) < found.version {
+		// An older release made this installation. Its processes may run as another role than ours, and must be able to read the new table.
+		err := exec(ctx, db.pool, fmt.Sprintf(`
+			INSERT INTO %[1]s (version_id, is_applied) SELECT generate_series(%[2]d, %[3]d), true;
+			GRANT SELECT ON %[1]s TO PUBLIC`, versionTable, recorded+1, found.version))
+		if err != nil {
+			return 0, err
+		}
+	}
 	results, err := provider.Up(ctx)
 	return len(results), err
 }
 
-// CheckSchema returns the schema's version, and an error if it is too old. A
-// newer one passes, so that old processes keep running during an upgrade.
-func (s *Store) CheckSchema(ctx context.Context) (version int, err error) {
-	files, err := migrations.ReadDir("migrations")
-	if err != nil {
-		return 0, err
-	}
-	version, err = scalar[int](ctx, s.db.pool, `SELECT coalesce(max(version_id), 0) FROM goose_db_version`)
-	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok && pgErr.Code == "42P01" { // no such table
-		err = nil
-	}
-	if err == nil && version < len(files) {
-		err = fmt.Errorf("the database schema is at version %d and this release needs %d: run `gangway migrate`", version, len(files))
-	}
-	return version, err
-}
+var createTable = regexp.MustCompile(`(?m)^CREATE TABLE (\w+)`)
 
-// ServerVersion returns PostgreSQL's major version.
-func (s *Store) ServerVersion(ctx context.Context) (int, error) {
-	return scalar[int](ctx, s.db.pool, `SELECT current_setting('server_version_num')::int / 10000`)
+// tableNames lists the tables that the migrations make.
+func tableNames() (names []string) {
+	files, _ := fs.Glob(migrations, "migrations/*.sql") // embedded files cannot fail to be read
+	for _, file := range files {
+		text, _ := migrations.ReadFile(file)
+		for _, match := range createTable.FindAllSubmatch(text, -1) {
+			names = append(names, string(match[1]))
+		}
+	}
+	return names
 }

@@ -42,12 +42,12 @@ func (o *outbox) addUserJob(kind tasks.Kind, app, user uuid.UUID) {
 	o.addJob(newJob{kind: kind, app: app, user: &user})
 }
 
-// emit adds a delivery for each of the app's webhooks that wants the event.
+// emit adds a delivery for each of the app's enabled webhooks that wants the event.
 func (o *outbox) emit(eventType EventType, data EventData) {
 	event := Event{Type: eventType, Timestamp: Time{time.Now()}, Data: data}
 	o.batch.Queue(`
 		INSERT INTO jobs (id, app_id, user_id, subject_id, kind, queue, data, request_id)
-		SELECT new_id(), app_id, $3, id, $4, $5, $6, $7 FROM webhooks WHERE app_id = $1 AND $2 = ANY (events)
+		SELECT new_id(), app_id, $3, id, $4, $5, $6, $7 FROM webhooks WHERE app_id = $1 AND $2 = ANY (events) AND disabled_reason IS NULL
 		RETURNING id`,
 		data.AppUUID, eventType, data.UserUUID, tasks.DeliverWebhook, tasks.QueueWebhooks, JobData{Event: &event}, o.requestID,
 	).Query(func(rows pgx.Rows) error {
@@ -82,7 +82,7 @@ type transaction struct {
 
 // A process that freezes inside a transaction must not keep its row locks, or
 // it would block the worker that takes over from it.
-var transactionOptions = pgx.TxOptions{BeginQuery: "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '10s'"}
+var transactionOptions = pgx.TxOptions{BeginQuery: "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '10s'"}
 
 // transact runs work in a transaction, and again if it loses a deadlock.
 // To keep deadlocks rare, lock rows in this order: user, tenant, invitation, job.

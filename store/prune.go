@@ -10,6 +10,7 @@ const pruneBatch = 1000
 
 // Prune deletes one batch of each kind of expired row, and returns
 // how many rows went. Failed jobs stay until an operator retries or cancels them.
+// It also corrects the address keys that an older release has written since the migration.
 func (s *Store) Prune(ctx context.Context, jobRetention time.Duration) (int, error) {
 	deleted := 0
 	for _, old := range []struct {
@@ -22,6 +23,8 @@ func (s *Store) Prune(ctx context.Context, jobRetention time.Duration) (int, err
 		{"refresh_tokens", "true", "expires_at", 0},
 		{"sessions", "true", "expires_at", 0},
 		{"signing_keys", "true", "expires_at", 0},
+		{"old_webhook_secrets", "true", "expires_at", 0},
+		{"disowned_links", "true", "expires_at", 0},
 	} {
 		tag, err := s.db.pool.Exec(ctx, fmt.Sprintf(`
 			DELETE FROM %[1]s WHERE ctid = ANY (ARRAY(
@@ -32,5 +35,5 @@ func (s *Store) Prune(ctx context.Context, jobRetention time.Duration) (int, err
 		}
 		deleted += int(tag.RowsAffected())
 	}
-	return deleted, nil
+	return deleted, s.db.correctAddressKeys(ctx)
 }

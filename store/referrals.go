@@ -87,7 +87,7 @@ func objection(ctx context.Context, tx *transaction, referrerID uuid.UUID, user 
 		return "referrer_erased", nil
 	case err != nil:
 		return "", err
-	case account.Mailbox(referrer.EmailKey) == account.Mailbox(user.EmailKey):
+	case account.Mailbox(referrer.address().rightKey()) == account.Mailbox(user.address().rightKey()):
 		return "self_referral", nil
 	case referrer.Disabled:
 		return "referrer_disabled", nil
@@ -96,16 +96,38 @@ func objection(ctx context.Context, tx *transaction, referrerID uuid.UUID, user 
 }
 
 // credit returns ErrNotFound if the user's mailbox has earned a reward before.
+//
+// The ledger cannot be rewritten, and its hashes are of the widely folded mailbox, in which weiß@ and weiss@ are alike.
+// So that hash is tried first. If it was earned by a user with the other of two such mailboxes, the exact mailbox
+// is hashed instead. If that user has been erased, nobody can tell the two apart, and there is no second reward.
 func (r Referrals) credit(ctx context.Context, tx *transaction, referral Referral, user Account) (points *int, err error) {
 	app, err := findApp(ctx, tx, `WHERE id = $1`, user.AppUUID)
 	if err != nil {
 		return nil, err
 	}
-	mailbox := secret.MAC(r.db.pepper, "mailbox", app.UUID.String(), account.Mailbox(user.EmailKey))
-	return &app.ReferralReward, change(ctx, tx, `
-		INSERT INTO referral_ledger (id, app_id, referral_id, referrer_id, mailbox_hash, points) VALUES ($1, $2, $3, $4, $5, $6)
-		ON CONFLICT (app_id, mailbox_hash) DO NOTHING`,
-		account.NewID(), app.UUID, referral.UUID, referral.ReferrerUUID, mailbox, app.ReferralReward)
+	enter := func(mailboxHash []byte) error {
+		return change(ctx, tx, `
+			INSERT INTO referral_ledger (id, app_id, referral_id, referrer_id, mailbox_hash, points) VALUES ($1, $2, $3, $4, $5, $6)
+			ON CONFLICT (app_id, mailbox_hash) DO NOTHING`,
+			account.NewID(), app.UUID, referral.UUID, referral.ReferrerUUID, mailboxHash, app.ReferralReward)
+	}
+	mailbox := account.Mailbox(user.address().rightKey())
+	wideHash := secret.MAC(r.db.pepper, "mailbox", app.UUID.String(), account.FoldWidely(mailbox))
+	if err := enter(wideHash); !errors.Is(err, ErrNotFound) {
+		return &app.ReferralReward, err
+	}
+
+	earner, err := one[storedAddress](ctx, tx, `
+		SELECT u.id, u.email, u.email_key FROM referral_ledger l JOIN referrals r ON r.id = l.referral_id JOIN users u ON u.id = r.user_id
+		WHERE l.app_id = $1 AND l.mailbox_hash = $2`, app.UUID, wideHash)
+	if err != nil {
+		return nil, err
+	}
+	other := account.Mailbox(earner.rightKey())
+	if onlyLooksAlike := other != mailbox && account.FoldWidely(other) == account.FoldWidely(mailbox); !onlyLooksAlike {
+		return nil, ErrNotFound
+	}
+	return &app.ReferralReward, enter(secret.MAC(r.db.pepper, "exact mailbox", app.UUID.String(), mailbox))
 }
 
 // ReferralInvite asks for a mail with a user's code.

@@ -41,6 +41,10 @@ func (s *Store) openPepper(ctx context.Context, keyring *secret.Keyring) ([]byte
 // Pepper is a key for hashes that must not change when the secret does.
 func (s *Store) Pepper() []byte { return s.db.pepper }
 
+var sealedColumns = map[string]string{
+	"installation": "sealed_pepper", "webhooks": "sealed_secret", "old_webhook_secrets": "sealed_secret", "signing_keys": "sealed_key",
+}
+
 // Reseal encrypts every stored secret under the current GANGWAY_SECRET, after
 // which the previous one is not needed. It returns how many there are.
 func (s *Store) Reseal(ctx context.Context) (int, error) {
@@ -49,7 +53,7 @@ func (s *Store) Reseal(ctx context.Context) (int, error) {
 		Sealed []byte
 	}
 	return inTransaction(ctx, s.db, func(tx *transaction) (count int, err error) {
-		for table, column := range map[string]string{"installation": "sealed_pepper", "webhooks": "sealed_secret", "signing_keys": "sealed_key"} {
+		for table, column := range sealedColumns {
 			rows, err := all[row](ctx, tx, "SELECT id, "+column+" FROM "+table+" FOR UPDATE")
 			if err != nil {
 				return 0, err

@@ -2,6 +2,8 @@ package store
 
 import (
 	"context"
+	"encoding/hex"
+	"errors"
 	"time"
 
 	"github.com/google/uuid"
@@ -11,10 +13,7 @@ import (
 	"github.com/gangway/gangway/internal/secret"
 )
 
-const (
-	codeLifetime = time.Minute
-	refreshGrace = 5 * time.Second // two tabs may refresh with one token
-)
+const codeLifetime = time.Minute
 
 // Sessions holds the sign-ins. Each is one family of refresh tokens.
 type Sessions struct{ db *database }
@@ -56,24 +55,34 @@ type Redemption struct {
 	Scope   string
 }
 
-// Redeem uses up a code.
+// Redeem uses up a code. If the app requires PKCE, a second use ends the session, because one of the
+// two users must be a thief. Only a use with the right verifier counts, or anyone who saw the code could end it.
 func (s Sessions) Redeem(ctx context.Context, app *App, r Redemption) (Session, error) {
-	return inTransaction(ctx, s.db, func(tx *transaction) (Session, error) {
+	const bound = ` AND app_id = $2 AND redirect_uri = $3 AND state = $4 AND challenge = $5`
+	args := []any{secret.Digest(r.Code), app.UUID, r.Binding.RedirectURI, r.Binding.State, r.Binding.Challenge}
+	session, err := inTransaction(ctx, s.db, func(tx *transaction) (Session, error) {
 		session, err := one[Session](ctx, tx, `
-			UPDATE sessions SET code_hash = NULL, scope = $6
-			WHERE code_hash = $1 AND app_id = $2 AND redirect_uri = $3 AND state = $4 AND challenge = $5 AND expires_at > now()
-			RETURNING `+sessionColumns,
-			secret.Digest(r.Code), app.UUID, r.Binding.RedirectURI, r.Binding.State, r.Binding.Challenge, r.Scope)
+			UPDATE sessions SET code_hash = NULL, used_code_hash = CASE WHEN $7 THEN code_hash END, scope = $6
+			WHERE code_hash = $1`+bound+` AND expires_at > now() RETURNING `+sessionColumns, append(args, r.Scope, app.RequirePKCE)...)
 		if err != nil {
-			return Session{}, missingAs(err, problem.New("invalid_grant",
-				"The code is unknown, used or expired, or client_id, redirect_uri, state or code_verifier differs from the sign-in.").On("code"))
+			return Session{}, err
 		}
-		return tx.extend(session, app), nil
+		return tx.extend(session, app, secret.NewToken(refreshPrefix)), nil
 	})
+	if errors.Is(err, ErrNotFound) && app.RequirePKCE {
+		if err := exec(ctx, s.db.pool, `DELETE FROM sessions WHERE used_code_hash = $1`+bound, args...); err != nil {
+			return Session{}, err
+		}
+	}
+	return session, missingAs(err, problem.New("invalid_grant",
+		"The code is unknown, used or expired, or client_id, redirect_uri, state or code_verifier differs from the sign-in.").On("code"))
 }
 
-// Refresh trades a refresh token for the next one. If a used token comes back after
-// the grace period, someone has copied it, so the whole session ends.
+const refreshPrefix = "gw_refresh_"
+
+// Refresh trades a refresh token for its successor. Within the app's grace period a used token gets the same
+// successor again, for a second tab or a lost answer. So a thief and the owner stay on one chain of tokens.
+// Sooner or later one of them uses a token after its grace period, and that ends the whole session.
 func (s Sessions) Refresh(ctx context.Context, app *App, token string) (Session, error) {
 	errGrant := problem.New("invalid_grant", "The refresh token is unknown, used or expired. Sign in again.").On("refresh_token")
 	digest := secret.Digest(token)
@@ -85,26 +94,28 @@ func (s Sessions) Refresh(ctx context.Context, app *App, token string) (Session,
 		if err != nil {
 			return Session{}, err
 		}
-		fresh, err := scalar[bool](ctx, tx, `
-			UPDATE refresh_tokens SET used_at = coalesce(used_at, now()) WHERE token_hash = $1 RETURNING used_at > now() - $2::interval`,
-			digest, refreshGrace)
-		if err != nil {
+		seed, err := scalar[[]byte](ctx, tx, `
+			UPDATE refresh_tokens SET used_at = coalesce(used_at, clock_timestamp()), successor_seed = coalesce(successor_seed, $3)
+			WHERE token_hash = $1 AND (used_at IS NULL OR used_at > clock_timestamp() - $2::interval) RETURNING successor_seed`,
+			digest, app.RefreshGrace(), secret.Random())
+		if errors.Is(err, ErrNotFound) {
+			return Session{}, exec(ctx, tx, `DELETE FROM sessions WHERE id = $1`, session.UUID)
+		} else if err != nil {
 			return Session{}, err
 		}
-		if !fresh {
-			return Session{}, exec(ctx, tx, `DELETE FROM sessions WHERE id = $1`, session.UUID)
-		}
-		return tx.extend(session, app), nil
+		successor := refreshPrefix + hex.EncodeToString(secret.MAC(s.db.pepper, "successor", string(seed), token))
+		return tx.extend(session, app, successor), nil
 	})
-	if err == nil && session.RefreshToken == "" {
+	if ended := err == nil && session.RefreshToken == ""; ended {
 		return Session{}, errGrant
 	}
 	return session, missingAs(err, errGrant)
 }
 
-func (o *outbox) extend(session Session, app *App) Session {
-	session.RefreshToken = secret.NewToken("gw_refresh_")
-	o.batch.Queue(`INSERT INTO refresh_tokens (token_hash, session_id, expires_at) VALUES ($1, $2, now() + $3::interval)`,
+// extend stores the session's next refresh token, unless it is there already, and prolongs the session.
+func (o *outbox) extend(session Session, app *App, refreshToken string) Session {
+	session.RefreshToken = refreshToken
+	o.batch.Queue(`INSERT INTO refresh_tokens (token_hash, session_id, expires_at) VALUES ($1, $2, now() + $3::interval) ON CONFLICT DO NOTHING`,
 		secret.Digest(session.RefreshToken), session.UUID, app.RefreshTokenLifetime.Duration())
 	o.batch.Queue(`UPDATE sessions SET expires_at = now() + $2::interval WHERE id = $1`,
 		session.UUID, max(app.RefreshTokenLifetime, app.AccessTokenLifetime).Duration())

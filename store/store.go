@@ -4,19 +4,13 @@ package store
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"strings"
 	"sync"
-	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/gangway/gangway/internal/secret"
 	"github.com/gangway/gangway/tasks"
 )
-
-const defaultPoolSize = 12
 
 // Options say how to open a Store.
 type Options struct {
@@ -47,6 +41,7 @@ type Store struct {
 
 type database struct {
 	pool     *pgxpool.Pool
+	follower *follower
 	dispatch func(tasks.Task)
 	keyring  *secret.Keyring // set by Unlock
 	pepper   []byte          // set by Unlock
@@ -56,19 +51,10 @@ type database struct {
 
 // Open connects to PostgreSQL. It does not check the schema.
 func Open(ctx context.Context, options Options) (*Store, error) {
-	config, err := poolConfig(options.URL)
-	if err != nil {
+	db := &database{dispatch: options.Dispatch}
+	if err := db.connect(ctx, options.URL); err != nil {
 		return nil, err
 	}
-	pool, err := pgxpool.NewWithConfig(ctx, config)
-	if err != nil {
-		return nil, err
-	}
-	if err := pool.Ping(ctx); err != nil {
-		pool.Close()
-		return nil, fmt.Errorf("cannot reach PostgreSQL at GANGWAY_DATABASE_URL: %w", err)
-	}
-	db := &database{pool: pool, dispatch: options.Dispatch}
 	if db.dispatch == nil {
 		db.dispatch = func(tasks.Task) {}
 	}
@@ -79,27 +65,6 @@ func Open(ctx context.Context, options Options) (*Store, error) {
 		db: db,
 	}, nil
 }
-
-func poolConfig(url string) (*pgxpool.Config, error) {
-	config, err := pgxpool.ParseConfig(url)
-	if err != nil {
-		return nil, errors.New("GANGWAY_DATABASE_URL is not a PostgreSQL connection string")
-	}
-	if !strings.Contains(url, "pool_max_conns") {
-		config.MaxConns = defaultPoolSize
-	}
-	if config.ConnConfig.ConnectTimeout == 0 {
-		config.ConnConfig.ConnectTimeout = 5 * time.Second
-	}
-	config.AfterConnect = useUUIDCodec
-	if params := config.ConnConfig.RuntimeParams; params["application_name"] == "" {
-		params["application_name"] = "gangway"
-	}
-	return config, nil
-}
-
-// Ping checks that PostgreSQL answers.
-func (s *Store) Ping(ctx context.Context) error { return s.db.pool.Ping(ctx) }
 
 // PoolSize is the most connections that the store opens.
 func (s *Store) PoolSize() int { return int(s.db.pool.Stat().MaxConns()) }

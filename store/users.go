@@ -134,7 +134,7 @@ type UserEdit struct {
 	Tags       []string // names or ids; nil leaves the tags alone
 }
 
-// Update lets edit change a user. Disabling ends all of their sign-ins.
+// Update lets edit change a user. Disabling ends all of their sign-ins, and the open invitations that they sent.
 func (u Users) Update(ctx context.Context, app, id uuid.UUID, edit func(*UserEdit) error) (User, error) {
 	return inTransaction(ctx, u.db, func(tx *transaction) (User, error) {
 		user, err := one[UserEdit](ctx, tx, `
@@ -146,7 +146,7 @@ func (u Users) Update(ctx context.Context, app, id uuid.UUID, edit func(*UserEdi
 			return User{}, err
 		}
 		err = exec(ctx, tx, `
-			WITH ended AS (DELETE FROM sessions WHERE user_id = $1 AND $5)
+			WITH ended AS (DELETE FROM sessions WHERE user_id = $1 AND $5), revoked AS (`+revokeInvitations+`AND inviter_id = $1 AND $5)
 			UPDATE users SET profile = jsonb_strip_nulls(profile || $2), locale = $3, addresses = $4, disabled = $5, updated_at = now() WHERE id = $1`,
 			id, user.Profile, user.Locale, user.Addresses, user.IsDisabled)
 		if err != nil {

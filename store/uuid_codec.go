@@ -1,7 +1,6 @@
 package store
 
 import (
-	"context"
 	"errors"
 
 	"github.com/google/uuid"
@@ -13,9 +12,8 @@ import (
 // each id to text and back, and for an argument first tries a way that fails.
 type uuidCodec struct{ pgtype.UUIDCodec }
 
-func useUUIDCodec(_ context.Context, conn *pgx.Conn) error {
+func useUUIDCodec(conn *pgx.Conn) {
 	conn.TypeMap().RegisterType(&pgtype.Type{Name: "uuid", OID: pgtype.UUIDOID, Codec: uuidCodec{}})
-	return nil
 }
 
 func (c uuidCodec) PlanEncode(m *pgtype.Map, oid uint32, format int16, value any) pgtype.EncodePlan {

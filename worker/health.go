@@ -1,8 +1,6 @@
 package worker
 
 import (
-	"context"
-
 	"github.com/gangway/gangway/internal/serve/health"
 )
 
@@ -10,7 +8,7 @@ import (
 func (w *Worker) Checks() []health.Check {
 	checks := []health.Check{
 		{Name: "postgres", Run: w.store.Ping},
-		{Name: "redis", Run: func(ctx context.Context) error { return w.redis.Ping(ctx).Err() }},
+		{Name: "redis", Run: w.broker.Announce}, // a write, because a replica or a full Redis still answers PING
 	}
 	if w.post != nil {
 		checks = append(checks, health.Check{Name: "smtp", Run: w.post.Ready})

@@ -11,7 +11,9 @@ import (
 	"net/mail"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -57,6 +59,12 @@ func TestMailIsWellFormedAndSigned(t *testing.T) {
 		return results[0].Err
 	}
 	require.NoError(t, verify(sent.Raw))
+	relayed := regexp.MustCompile(`(?mi)^(Message-ID|Date):.*\r\n( .*\r\n)*`).ReplaceAll(sent.Raw, []byte("$1: as Amazon SES sets it\r\n"))
+	require.NotEqual(t, sent.Raw, relayed)
+	require.NoError(t, verify(relayed))
+	for _, header := range []string{"From", "To", "Subject"} {
+		require.Error(t, verify(bytes.Replace(sent.Raw, []byte("\n"+header+":"), []byte("\n"+header+": x"), 1)), header)
+	}
 	require.Error(t, verify(bytes.Replace(sent.Raw, []byte("/confirm/"), []byte("/phished/"), 1)))
 }
 
@@ -106,6 +114,20 @@ func TestOurOwnFaultIsRetriedForThreeDays(t *testing.T) {
 	assert.NotEqual(t, "failed", awaitJob(app, mira, "errors.#>=2").Get("state").String())
 	app.SQL("UPDATE jobs SET started_at = started_at - interval '72 hours'")
 	assert.Contains(t, awaitJob(app, mira, `state=="failed"`).Get("lastError").String(), "Relay access denied")
+}
+
+func TestMailArrivesOnceAUsedUpQuotaIsBack(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	mend := app.Mail.Refuse(smtptest.Recipient, 550, "This user has sent enough for today")
+	app.SignUp(mira).Is(201)
+	awaitJob(app, mira, "errors.#>=1")
+
+	assert.Regexp(t, `warning +mail +1 waiting for a retry.*550 This user has sent enough`, testkit.Run(t, app.Env, "doctor").Out)
+	mend()
+	app.Mail.Await(mira, 1)
+	app.Settle()
+	assert.NotContains(t, testkit.Run(t, app.Env, "doctor").Out, "waiting for a retry")
 }
 
 func TestTheSendRateHoldsAcrossWorkers(t *testing.T) {
@@ -233,6 +255,30 @@ func TestAResetDoesNotWaitBehindBulkInvitations(t *testing.T) {
 	app.Public("PUT", "/users", J{"email": mira}).Is(200)
 	app.Mail.Await(mira, 2)
 	assert.Empty(t, app.Mail.To("user0@example.com"))
+}
+
+func TestARightToLeftLanguageSetsTheDirection(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "ar.json"), []byte(`{
+		"mail.confirmation.heading": "مرحبًا بك في {{.App}}", "mail.confirmation.body": "بقيت خطوة واحدة: أكّد عنوان بريدك.",
+		"mail.confirmation.button": "تأكيد عنواني", "page.confirm.title": "أكّد عنوانك", "page.confirm.button": "تأكيد عنواني",
+		"page.confirm.body": "هل سجّلت في {{.App}} بالعنوان {{.Email}}؟"}`), 0o600))
+	app, browser := testkit.Start(t, testkit.Env{"GANGWAY_TEMPLATES_DIR": dir}), testkit.NewBrowser(t)
+	direction := func() string { return browser.Eval("getComputedStyle(document.querySelector('h1')).direction") }
+
+	app.Public("POST", "/users?language=ar-EG", app.Form(mira)).Is(201)
+	_, body, _ := strings.Cut(app.Mail.Await(mira, 1).HTML, "</head>") // which is all that webmail keeps
+	browser.Open("data:text/html;charset=utf-8;base64," + base64.StdEncoding.EncodeToString([]byte(body)))
+	browser.Inspect("mail-rtl", "مرحبًا")
+	assert.Equal(t, "rtl", direction())
+	browser.Press("a")
+	browser.Inspect("page-rtl", "عنوانك")
+	assert.Equal(t, "rtl", direction())
+
+	app.SignUp(noor).Is(201)
+	browser.Open(app.Mail.Await(noor, 1).Link)
+	assert.Equal(t, "ltr", direction())
 }
 
 func TestTemplateOverrides(t *testing.T) {

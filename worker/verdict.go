@@ -35,6 +35,7 @@ func judge(claimed store.Job, err error) verdict {
 	notNow, isNotNow := errors.AsType[job.NotNowError](err)
 	_, isObsolete := errors.AsType[store.ObsoleteError](err)
 	_, isFinal := errors.AsType[job.FinalError](err)
+	remote, _ := errors.AsType[job.RemoteError](err)
 	wait, again := claimed.Kind.NextRetry(claimed.TriedFor)
 	switch {
 	case err == nil:
@@ -50,7 +51,7 @@ func judge(claimed store.Job, err error) verdict {
 	case isFinal || !again:
 		return verdict{outcome: outcomeFailed, cause: err}
 	}
-	return verdict{outcome: outcomeRetried, cause: err, wait: wait}
+	return verdict{outcome: outcomeRetried, cause: err, wait: max(wait, remote.RetryAfter)}
 }
 
 // record writes the verdict, and waits for PostgreSQL if need be: a mail that

@@ -145,3 +145,80 @@ func TestAnOldBacklogOfAHealthyReceiverIsNotPutOff(t *testing.T) {
 	rig.RunWorker("webhooks")
 	testkit.Await(t, "all deliveries", func() bool { return len(deliveries) == 60 })
 }
+
+func signedBy(t *testing.T, hook testkit.Answer, d delivery) bool {
+	verifier, err := standardwebhooks.NewWebhook(hook.Item("secret"))
+	require.NoError(t, err)
+	return verifier.Verify(d.body, d.header) == nil
+}
+
+func TestAReplacedSecretSignsForAnotherDay(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	first, deliveries := receive(app, nil, "user.created")
+	rotate := func() testkit.Answer { return app.Keyed("POST", "/webhooks/"+first.Item("uuid")+"/rotation", nil) }
+	signers := func(email string, hooks ...testkit.Answer) (valid []bool) {
+		app.SignUp(email).Is(201)
+		d := <-deliveries
+		for _, hook := range hooks {
+			valid = append(valid, signedBy(t, hook, d))
+		}
+		return valid
+	}
+
+	second := rotate().Is(201)
+	assert.Equal(t, []bool{true, true}, signers(mira, first, second))
+	app.SQL("UPDATE old_webhook_secrets SET expires_at = expires_at - interval '23 hours'")
+	third := rotate().Is(201)
+	assert.Equal(t, []bool{true, true, true}, signers(noor, first, second, third))
+	app.SQL("UPDATE old_webhook_secrets SET expires_at = expires_at - interval '1 hour'")
+	assert.Equal(t, []bool{false, true, true}, signers("ida@example.com", first, second, third))
+
+	assert.Contains(t, app.Gangway("secret", "reseal"), "resealed: 4")
+	for range 9 {
+		rotate().Is(201)
+	}
+	rotate().Refused(":too_many_rotations")
+}
+
+func TestA410DisablesTheWebhookUntilTheAppMendsIt(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	hook, gone := receive(app, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusGone) }, "user.created")
+	path := "/webhooks/" + hook.Item("uuid")
+	app.SignUp(mira).Is(201)
+
+	assert.Equal(t, "the receiver answered 410, so the webhook is disabled", awaitJob(app, mira, `state=="failed"`).Get("lastError").String())
+	assert.Equal(t, `[true,"gone"]`, app.Get("/webhooks").Item("[isDisabled,disabledReason]"))
+	app.SignUp(noor).Is(201)
+	app.Gangway("jobs", "retry", "--failed")
+	app.Settle()
+	assert.Len(t, gone, 1)
+	assert.Equal(t, 1, app.Jobs().Failed)
+
+	other, mended := receive(app, nil, "mail.failed")
+	app.Keyed("PUT", path, J{"url": "", "events": []string{}}).Refused("url:required")
+	app.Keyed("PUT", path, J{"events": []string{}}).Refused("events:required")
+	assert.Equal(t, `[true,"gone"]`, app.Keyed("PUT", path, J{"url": other.Item("url")}).Is(200).Item("[isDisabled,disabledReason]"))
+	assert.Equal(t, `[false,null,["user.created"]]`, app.Keyed("PUT", path, J{"isDisabled": false}).Is(200).Item("[isDisabled,disabledReason,events]"))
+	app.Gangway("jobs", "retry", "--failed")
+	assert.True(t, signedBy(t, hook, <-mended))
+
+	assert.Equal(t, `["manual",["user.deleted"]]`, app.Keyed("PUT", path, J{"isDisabled": true, "events": []string{"user.deleted"}}).Item("[disabledReason,events]"))
+}
+
+func TestRetryAfterPutsTheNextTryOff(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	_, deliveries := receive(app, func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Retry-After", "600")
+		w.WriteHeader(http.StatusTooManyRequests)
+	}, "user.created")
+	app.SignUp(mira).Is(201)
+
+	job := awaitJob(app, mira, "errors.#==1")
+	assert.InDelta(t, 600, job.Get("nextAttemptAt").Time().Sub(job.Get("errors.0.at").Time()).Seconds(), 1)
+	testkit.Await(t, "asynq's retry", func() bool { return app.Redis.ZCard(t.Context(), "asynq:{webhooks}:retry").Val() == 1 })
+	assert.InDelta(t, time.Now().Unix()+600, app.Redis.ZRangeWithScores(t.Context(), "asynq:{webhooks}:retry", 0, 0).Val()[0].Score, 60)
+	assert.Len(t, deliveries, 1)
+}

@@ -103,7 +103,8 @@ func (w *Worker) Run(ctx context.Context) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	for _, lane := range w.lanes {
-		server := asynq.NewServerFromRedisClient(polling, lane.config(w.log))
+		client := withOneSubscription(ctx, polling)
+		server := asynq.NewServerFromRedisClient(client, lane.config(w.log))
 		// The context that asynq passes is not used, because it ends when Redis has been away for long.
 		err := server.Start(asynq.HandlerFunc(func(_ context.Context, task *asynq.Task) error { return w.process(jobsCtx, ctx, task) }))
 		if err != nil {
@@ -113,6 +114,7 @@ func (w *Worker) Run(ctx context.Context) error {
 		parts.Go(func() {
 			<-ctx.Done()
 			server.Shutdown()
+			_ = client.subscription.Close() // asynq closes it only if Redis allowed it
 		})
 	}
 	parts.Go(func() { w.repeat(ctx, "sweep", w.options.Settings.SweepInterval, newSweeper(w).pass) })

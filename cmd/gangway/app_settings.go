@@ -55,7 +55,7 @@ func (f *settingFlags) apply(app *store.App) error {
 }
 
 func settingsByName(settings appconf.Settings) (byName map[string]json.RawMessage) {
-	// Settings holds only strings and numbers, so neither step can fail.
+	// Settings holds only strings, numbers and flags, so neither step can fail.
 	var encoded strings.Builder
 	encoder := json.NewEncoder(&encoded)
 	encoder.SetEscapeHTML(false)

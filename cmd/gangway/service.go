@@ -58,6 +58,10 @@ func (s *service) connect(ctx context.Context, env *config.Env) (disconnect func
 		hangUp()
 		return nil, err
 	}
+	faults, _ := s.store.SetupFaults(ctx) // they are only advice, so a failure to read them stops nothing
+	for _, fault := range faults {
+		s.log.Warn("PostgreSQL: "+fault.Detail, "remedy", fault.Remedy)
+	}
 	prometheus.MustRegister(metrics.Backlogs(s.backlogs))
 	return func() {
 		hangUp()

@@ -124,12 +124,17 @@ func TestWhatAReleaseStoredOpensWholeAfterTheUpgrade(t *testing.T) {
 		}
 		oldAPI.Terminate()
 
+		app.SQL("CREATE SCHEMA gangway") // the role's name, so it comes first in the search path
 		app.Gangway("migrate")
+		assert.Empty(t, app.SQL("SELECT tablename FROM pg_tables WHERE schemaname = 'gangway'"))
 		app.StartAPI()
 		for path, before := range answers {
 			requireKept(t, path, before.Get("@this"), app.Get(path).Get("@this"))
 		}
 		app.Redeem(unusedCode).Is(201)
+		if !answers[""].Get("items.0.maxTokenTenants").Exists() {
+			assert.Equal(t, "[400,5,false]", app.Keyed("PUT", "", J{"color": "#000"}).Item("[maxTokenTenants,refreshGraceSeconds,requirePkce]"))
+		}
 
 		mailsBefore := map[string]int{}
 		for _, name := range []string{"mira", "changed", "invitee", "friend", "waiting", "failed", "unqueued"} {
@@ -160,6 +165,49 @@ func TestWhatAReleaseStoredOpensWholeAfterTheUpgrade(t *testing.T) {
 		app.Do("POST", confirmLink, nil).Is(200).Has("Address confirmed")
 		useReset(app, resetToken).Is(200)
 		app.SignUp("invited@example.com", J{"invitationToken": invitationToken}).Is(201)
+	})
+}
+
+func TestAddressesThatAReleaseFoldedTooWidelyAreToldApart(t *testing.T) {
+	fromEachRelease(t, func(t *testing.T, old, app *testkit.App) {
+		old.StartAPI()
+		oldWorker := old.StartWorker()
+		referred, tenant := J{"referrer": old.NewUser(mira).Item("referralCode")}, old.NewTenant("Crew")
+		old.NewUser("weiß@example.com", referred)
+		old.NewUser("groß@example.com", referred)
+		old.Keyed("DELETE", "/users/groß@example.com", nil).Is(200)
+		_, token := old.Invite(tenant, "ﬁnn@example.com")
+		old.Keyed("POST", "/users/"+mira+"/referral-invites", J{"email": "ﬁnn@example.com"}).Is(201)
+		old.Settle()
+
+		app.Gangway("migrate")
+		assert.ElementsMatch(t, []string{"weiß@example.com", "ﬁnn@example.com"},
+			app.SQL("SELECT email_key FROM users WHERE email <> $1 UNION SELECT email_key FROM invitations UNION SELECT recipient_key FROM jobs WHERE recipient_key IS NOT NULL", mira))
+		app.StartAPI()
+		app.SignIn("WEIẞ@example.com")
+		app.SignUp("weiss@example.com").Is(201)
+		app.SignUp("finn@example.com", J{"invitationToken": token}).Refused("invitationToken:invitation_not_found")
+		app.SignUp("ﬁnn@example.com", J{"invitationToken": token}).Is(201)
+		assert.Equal(t, []string{"ﬁnn@example.com"}, app.Members(tenant))
+
+		// What the release writes after the migration is corrected too.
+		old.NewUser("strauß@example.com")
+		old.NewUser("ſam@example.com")
+		_, token = old.Invite(tenant, "ſue@example.com")
+		app.SignUp("sue@example.com", J{"invitationToken": token}).Refused("invitationToken:invitation_not_found")
+		app.SignUp("strauss@example.com").Is(201)
+		first := app.Get("/users/ſam@example.com").Item("uuid")
+		old.SignUp("ſam@example.com").Is(201) // it no longer finds the first account
+		app.SignUp("sam@example.com").Is(201)
+		assert.Equal(t, first, app.Get("/users/ſam@example.com").Item("uuid"))
+
+		// The mailboxes that the release rewarded get no second reward, even if their user was erased.
+		oldWorker.Terminate()
+		app.StartWorker()
+		app.NewUser("weiß+again@example.com", referred)
+		app.NewUser("groß@example.com", referred)
+		app.Settle()
+		assert.Equal(t, "[2,2]", app.Get("/users/"+mira+"/referral-balance").Item("[qualified,rejected]"))
 	})
 }
 

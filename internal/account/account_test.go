@@ -4,6 +4,7 @@ import (
 	"net/mail"
 	"strings"
 	"testing"
+	"unicode"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -30,7 +31,15 @@ var emailKeys = map[string]string{
 	"ida@Straße.example":              "ida@xn--strae-oqa.example",
 	"ida@ｅｘａｍｐｌｅ．ｃｏｍ":                 "ida@example.com",
 	"ida@XN--BCHER-KVA.example":       "ida@xn--bcher-kva.example",
+	"a@ab--cd.example.com":            "a@ab--cd.example.com",
+	"a@r3---sn.bücher.example":        "a@r3---sn.xn--bcher-kva.example",
 
+	// Only letter case and accent encoding are folded.
+	"WEIẞ@example.com": "weiß@example.com", "Weiß@example.com": "weiß@example.com", "ﬁn@example.com": "ﬁn@example.com",
+	"ſam@example.com": "ſam@example.com", "ıda@example.com": "ıda@example.com", "İda@example.com": "i\u0307da@example.com",
+	"\u212aAÏ@example.com": "\u212aaï@example.com", "\u00b5@example.com": "\u00b5@example.com", "Ｍ@example.com": "ｍ@example.com",
+
+	"mira@x-.example": "", "mira@-ü.example": "", "mira@xn----eha.example": "", "mira@xn--0.example": "",
 	"": "", "mira": "", "@example.com": "", "mira@": "", "a@b@example.com": "", "mira@example": "", "mira@example.com.": "",
 	"mira@.example.com": "", "mira@-x.example": "", "mira@ex_ample.com": "", "mira@127.0.0.1": "", "mira@[::1]": "",
 	".mira@example.com": "", "mi..ra@example.com": "", "mi ra@example.com": "", `"mira"@example.com`: "", "<mira@example.com>": "",
@@ -45,6 +54,23 @@ func TestParseEmail(t *testing.T) {
 	email, err := ParseEmail(" Jörg@Bücher.example ")
 	require.NoError(t, err)
 	assert.Equal(t, Email{Typed: "Jörg@Bücher.example", Key: "jörg@xn--bcher-kva.example", Wire: "Jörg@xn--bcher-kva.example"}, email)
+}
+
+func TestNoLocalPartBeyondASCIIHasAnASCIIKey(t *testing.T) {
+	for r := rune(unicode.MaxASCII + 1); r < 0x30000; r++ { // later planes have no case and no decomposition
+		if key := foldLocalPart(string(r)); IsASCII(key) || foldLocalPart(key) != key {
+			t.Errorf("%U has the key %+q", r, key)
+		}
+	}
+}
+
+// Stored reward hashes were made from the wide fold of an address as it was typed, and are now looked up from its key.
+func TestTheWideFoldOfAKeyIsThatOfItsAddress(t *testing.T) {
+	for r := rune(unicode.MaxASCII + 1); r < 0x20000; r++ {
+		if local := "A" + string(r) + "b"; FoldWidely(foldLocalPart(local)) != FoldWidely(local) {
+			t.Errorf("%U", r)
+		}
+	}
 }
 
 func FuzzParseEmail(f *testing.F) {

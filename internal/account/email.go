@@ -6,10 +6,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/net/idna"
-	"golang.org/x/text/cases"
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/gangway/gangway/internal/problem"
 )
 
@@ -19,8 +15,6 @@ type Email struct {
 	Key   string // equal for all spellings of one account
 	Wire  string // for SMTP: Typed with an ASCII domain
 }
-
-var domains = idna.New(idna.MapForLookup(), idna.Transitional(false), idna.BidiRule(), idna.VerifyDNSLength(true))
 
 var errNotAnAddress = problem.New("invalid", "Use a plain address such as mira@example.com.")
 
@@ -40,14 +34,14 @@ func ParseEmail(s string) (Email, error) {
 	if !isDotAtom(local) {
 		return Email{}, errNotAnAddress
 	}
-	ascii, err := domains.ToASCII(domain)
+	ascii, err := ASCIIDomain(domain)
 	if err != nil || !isMailDomain(ascii) {
 		return Email{}, problem.New("invalid", "The part after the @ must be a domain such as example.com.")
 	}
 	if len(local) > 64 || len(local)+1+len(ascii) > 254 {
 		return Email{}, problem.New("too_long", "An address has at most 64 bytes before the @ and 254 in all.")
 	}
-	email := Email{Typed: s, Key: Fold(local) + "@" + ascii, Wire: s}
+	email := Email{Typed: s, Key: foldLocalPart(local) + "@" + ascii, Wire: s}
 	if !IsASCII(domain) {
 		email.Wire = local + "@" + ascii
 	}
@@ -83,15 +77,6 @@ func Mailbox(key string) string {
 		return strings.ReplaceAll(local, ".", "") + "@gmail.com"
 	}
 	return local + "@" + domain
-}
-
-// Fold makes s comparable whatever its letter case and accent encoding.
-func Fold(s string) string {
-	if IsASCII(s) {
-		return strings.ToLower(s)
-	}
-	// Folding alone swaps Cherokee's two cases, so lower the result as well.
-	return norm.NFC.String(strings.ToLower(cases.Fold().String(norm.NFD.String(s))))
 }
 
 // IsASCII reports whether s has only ASCII characters.

@@ -19,7 +19,12 @@ func (s Seconds) Duration() time.Duration { return time.Duration(s) * time.Secon
 // Staleness is how long an API process may go on using settings that have changed.
 const Staleness = time.Second
 
-const day Seconds = 24 * 60 * 60
+const (
+	day                 Seconds = 24 * 60 * 60
+	defaultRefreshGrace Seconds = 5
+	// mostTokenTenants makes a token of about 34 KiB, which still fits the headers that our own routes take.
+	mostTokenTenants = 400
+)
 
 // Settings are stored as JSON under these names, so the names cannot change.
 type Settings struct {
@@ -51,6 +56,19 @@ type Settings struct {
 	ResetLifetime        Seconds `json:"resetLifetimeSeconds"`
 	AccessTokenLifetime  Seconds `json:"accessTokenLifetimeSeconds"`
 	RefreshTokenLifetime Seconds `json:"refreshTokenLifetimeSeconds"`
+
+	// Go programs that create an app may leave these unset. They are then not stored, and get DefaultsOfStored.
+	RequirePKCE         bool     `json:"requirePkce"`
+	RefreshGraceSeconds *Seconds `json:"refreshGraceSeconds,omitempty"`
+	MaxTokenTenants     int      `json:"maxTokenTenants,omitempty"`
+}
+
+// RefreshGrace returns how long a used refresh token gets its successor again.
+func (s *Settings) RefreshGrace() time.Duration {
+	if s.RefreshGraceSeconds == nil {
+		return defaultRefreshGrace.Duration()
+	}
+	return s.RefreshGraceSeconds.Duration()
 }
 
 // Defaults returns the settings of a new app.
@@ -70,7 +88,16 @@ func Defaults(app uuid.UUID) Settings {
 		ResetLifetime:        60 * 60,
 		AccessTokenLifetime:  15 * 60,
 		RefreshTokenLifetime: 30 * day,
+		RefreshGraceSeconds:  new(defaultRefreshGrace),
+		MaxTokenTenants:      50, // about 5 KiB, which common proxies pass on
 	}
+}
+
+// DefaultsOfStored returns the settings that an app has if it was stored before they existed. They keep its answers as they were.
+func DefaultsOfStored(app uuid.UUID) Settings {
+	settings := Defaults(app)
+	settings.MaxTokenTenants = mostTokenTenants
+	return settings
 }
 
 // Apply changes the settings that in names. Null or "" restores a default.
@@ -107,6 +134,14 @@ func (s *Settings) Apply(app uuid.UUID, in *fields.Reader) error {
 	setNumber(in, "resetLifetimeSeconds", 1, day, &s.ResetLifetime, defaults.ResetLifetime)
 	setNumber(in, "accessTokenLifetimeSeconds", 1, day, &s.AccessTokenLifetime, defaults.AccessTokenLifetime)
 	setNumber(in, "refreshTokenLifetimeSeconds", 1, 365*day, &s.RefreshTokenLifetime, defaults.RefreshTokenLifetime)
+	setNumber(in, "maxTokenTenants", 1, mostTokenTenants, &s.MaxTokenTenants, defaults.MaxTokenTenants)
+	if in.Has("refreshGraceSeconds") {
+		s.RefreshGraceSeconds = new(Seconds)
+		setNumber(in, "refreshGraceSeconds", 0, 300, s.RefreshGraceSeconds, defaultRefreshGrace)
+	}
+	if in.Has("requirePkce") {
+		s.RequirePKCE, _ = in.Bool("requirePkce")
+	}
 	return in.Err()
 }
 

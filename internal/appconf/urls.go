@@ -2,10 +2,10 @@ package appconf
 
 import (
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
-
-	"golang.org/x/net/idna"
+	"unicode"
 
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/problem"
@@ -26,8 +26,25 @@ func linkPattern(mark string) func(string) (string, error) {
 		if !strings.Contains(s, mark) {
 			return "", problem.New("invalid", "The URL must hold %s, as in https://example.com/page?t=%s.", mark, mark)
 		}
-		return account.WebURL(s)
+		u, err := url.Parse(FillLink(account.Trim(s), "x"))
+		if err != nil || !isAppScheme(u.Scheme) {
+			return account.WebURL(s)
+		}
+		if u.Opaque != "" || strings.ContainsFunc(account.Trim(s), unicode.IsSpace) {
+			return "", problem.New("invalid", "Use a URL such as https://example.com/page?t=%s, or acme://page/%s for a native app.", mark, mark)
+		}
+		return account.Line(2000)(s)
 	}
+}
+
+// isSafeScheme refuses the schemes that run code or read local files.
+func isSafeScheme(scheme string) bool {
+	return !slices.Contains([]string{"", "javascript", "vbscript", "data", "blob", "file"}, scheme)
+}
+
+// isAppScheme reports whether a scheme may be one that a native app has registered for itself.
+func isAppScheme(scheme string) bool {
+	return isSafeScheme(scheme) && scheme != "http" && scheme != "https"
 }
 
 // ParseOrigin returns an origin as browsers spell it.
@@ -46,7 +63,7 @@ func ParseOrigin(s string) (string, error) {
 		host = strings.TrimSuffix(host, ":"+u.Port())
 	}
 	if !account.IsASCII(host) {
-		ascii, err := idna.Lookup.ToASCII(u.Hostname())
+		ascii, err := account.ASCIIDomain(u.Hostname())
 		if err != nil {
 			return "", invalid
 		}
@@ -65,9 +82,18 @@ func parseRedirectURL(s string) (string, error) {
 		return "", err
 	}
 	u, err := url.Parse(s)
-	if err != nil || u.Host+u.Path == "" || strings.Contains(s, "#") ||
-		slices.Contains([]string{"", "javascript", "vbscript", "data", "blob", "file"}, u.Scheme) {
+	if err != nil || u.Host+u.Path == "" || strings.Contains(s, "#") || !isSafeScheme(u.Scheme) {
 		return "", problem.New("invalid", "Use an absolute URL without a #, such as https://app.example.com/callback.")
 	}
 	return s, nil
+}
+
+// loopbackURL splits a URL on a loopback address around its port. The name localhost does not count, because it may lead elsewhere.
+var loopbackURL = regexp.MustCompile(`^(http://(?:127\.0\.0\.1|\[::1\]))(?::\d{1,5})?([/?].*)?$`)
+
+// AllowsRedirect reports whether a sign-in may lead to the URL. It must be exactly a registered one, except
+// for the port on a loopback address: a native app listens on whichever is free (RFC 8252, section 7.3).
+func (s *Settings) AllowsRedirect(asked string) bool {
+	withoutPort := func(u string) string { return loopbackURL.ReplaceAllString(u, "$1$2") }
+	return slices.ContainsFunc(s.RedirectURLs, func(registered string) bool { return withoutPort(registered) == withoutPort(asked) })
 }

@@ -5,6 +5,7 @@ package config
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"slices"
 	"strings"
@@ -24,6 +25,7 @@ type Setting struct {
 var Settings = []Setting{
 	{Name: "GANGWAY_DATABASE_URL", Required: true, Secret: true},
 	{Name: "GANGWAY_REDIS_URL", Required: true, Secret: true},
+	{Name: "GANGWAY_REDIS_CA_FILE"},
 	{Name: "GANGWAY_SECRET", Required: true, Secret: true},
 	{Name: "GANGWAY_SECRET_PREVIOUS", Secret: true},
 	{Name: "GANGWAY_TEMPLATES_DIR"},
@@ -46,6 +48,7 @@ var Settings = []Setting{
 	{Name: "GANGWAY_SMTP_HELO"},
 	{Name: "GANGWAY_SMTP_RATE"},
 	{Name: "GANGWAY_SMTP_TIMEOUT", Default: "15s"},
+	{Name: "GANGWAY_SMTP_DATA_TIMEOUT", Default: "10m"},
 	{Name: "GANGWAY_DKIM_KEY", Secret: true},
 	{Name: "GANGWAY_DKIM_SELECTOR", Default: "gangway"},
 	{Name: "GANGWAY_DKIM_DOMAIN"},
@@ -90,6 +93,9 @@ func (e *Env) text(name string) string {
 	value := strings.TrimSpace(e.lookup(name))
 	if path := e.lookup(name + "_FILE"); setting.Secret && path != "" {
 		content, err := textfile.Read(path)
+		if errors.Is(err, fs.ErrPermission) {
+			err = fmt.Errorf("%w; docs/deployment.md shows how to hand a file to a container or a systemd unit", err)
+		}
 		if value != "" {
 			err = errors.New("set either this or " + name + ", not both")
 		}

@@ -24,7 +24,13 @@ import (
 func (e *Env) DatabaseURL() string { return read(e, "GANGWAY_DATABASE_URL", parseDatabaseURL) }
 
 // Redis returns where Redis is.
-func (e *Env) Redis() redisconn.Target { return read(e, "GANGWAY_REDIS_URL", redisconn.Parse) }
+func (e *Env) Redis() redisconn.Target {
+	target := read(e, "GANGWAY_REDIS_URL", redisconn.Parse)
+	if authorities := read(e, "GANGWAY_REDIS_CA_FILE", loadAuthorities); authorities != nil {
+		e.fail("GANGWAY_REDIS_CA_FILE", target.Trust(authorities))
+	}
+	return target
+}
 
 // Keyring returns the keys of the current and the previous secret.
 func (e *Env) Keyring() *secret.Keyring {
@@ -69,6 +75,7 @@ type API struct {
 	RateLimits      bool
 	Argon2          password.Params
 	HashConcurrency int
+	PathPrefix      string // the path in GANGWAY_PUBLIC_URL, such as /auth
 }
 
 // API reads them.
@@ -79,6 +86,10 @@ func (e *Env) API() API {
 		RateLimits:      read(e, "GANGWAY_RATE_LIMITS", parseSwitch),
 		Argon2:          read(e, "GANGWAY_ARGON2", password.ParseParams),
 		HashConcurrency: cmp.Or(read(e, "GANGWAY_HASH_CONCURRENCY", parseCount), runtime.GOMAXPROCS(0)),
+	}
+	// The API can do without the public URL, so it leaves a missing or bad one for the worker to report.
+	if public, err := parsePublicURL(e.lookup("GANGWAY_PUBLIC_URL")); err == nil {
+		api.PathPrefix = public.Path
 	}
 	if cert, key := e.text("GANGWAY_TLS_CERT"), e.text("GANGWAY_TLS_KEY"); cert+key != "" {
 		pair, err := tls.LoadX509KeyPair(cert, key)
@@ -103,11 +114,12 @@ func (e *Env) Mail() Mail {
 	mail := Mail{
 		Gap: read(e, "GANGWAY_SMTP_RATE", parseRate),
 		Mailer: mailer.Options{
-			Server:  read(e, "GANGWAY_SMTP_URL", mailer.ParseURL),
-			From:    read(e, "GANGWAY_MAIL_FROM", account.ParseSender),
-			Hello:   read(e, "GANGWAY_SMTP_HELO", parseHostName),
-			Timeout: read(e, "GANGWAY_SMTP_TIMEOUT", atLeast(100*time.Millisecond)),
-			RootCAs: read(e, "GANGWAY_SMTP_CA_FILE", loadAuthorities),
+			Server:      read(e, "GANGWAY_SMTP_URL", mailer.ParseURL),
+			From:        read(e, "GANGWAY_MAIL_FROM", account.ParseSender),
+			Hello:       read(e, "GANGWAY_SMTP_HELO", parseHostName),
+			Timeout:     read(e, "GANGWAY_SMTP_TIMEOUT", atLeast(100*time.Millisecond)),
+			DataTimeout: read(e, "GANGWAY_SMTP_DATA_TIMEOUT", atLeast(100*time.Millisecond)),
+			RootCAs:     read(e, "GANGWAY_SMTP_CA_FILE", loadAuthorities),
 		},
 	}
 	if public := read(e, "GANGWAY_PUBLIC_URL", parsePublicURL); public != nil {
@@ -118,7 +130,7 @@ func (e *Env) Mail() Mail {
 	if pem := e.text("GANGWAY_DKIM_KEY"); pem != "" {
 		key, err := gomail.PrivKeyFromPEM([]byte(pem))
 		if e.fail("GANGWAY_DKIM_KEY", err); err == nil && mail.Mailer.From != nil {
-			mail.Mailer.DKIM = gomail.NewDKIMSigner(cmp.Or(domain, mailer.Domain(mail.Mailer.From)), selector, key)
+			mail.Mailer.DKIM = mailer.NewSigner(cmp.Or(domain, mailer.Domain(mail.Mailer.From)), selector, key)
 		}
 	}
 	return mail

@@ -30,7 +30,7 @@ func FromJSON(body []byte) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Reader{object: object, problems: new(problem.List)}, nil
+	return FromValues(nil).nested("", object), nil
 }
 
 func checkEncoding(body []byte) error {

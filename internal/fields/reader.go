@@ -23,17 +23,41 @@ type Reader struct {
 	values   url.Values // used when object is nil
 	prefix   string
 	problems *problem.List
+	unread   map[string]bool // by full name, also of the objects in lists
 }
 
 // FromValues reads a query or a form.
 func FromValues(values url.Values) *Reader {
-	return &Reader{values: values, problems: new(problem.List)}
+	r := &Reader{values: values, problems: new(problem.List), unread: make(map[string]bool)}
+	for name := range values {
+		r.unread[name] = true
+	}
+	return r
 }
 
-// Beside returns a Reader of values whose problems join those of r.
-func (r *Reader) Beside(values url.Values) *Reader {
-	return &Reader{values: values, problems: r.problems}
+// nested returns a Reader of a JSON object within r. Its fields' names start with prefix.
+func (r *Reader) nested(prefix string, object map[string]json.RawMessage) *Reader {
+	for name := range object {
+		r.unread[prefix+name] = true
+	}
+	return &Reader{object: object, prefix: prefix, problems: r.problems, unread: r.unread}
 }
+
+// Beside returns a Reader of other's fields whose problems join those of r.
+func (r *Reader) Beside(other *Reader) *Reader {
+	joined := *other
+	joined.problems = r.problems
+	return &joined
+}
+
+// Unread returns the names of the fields that were sent, but that nobody has asked for.
+func (r *Reader) Unread() []string { return slices.Collect(maps.Keys(r.unread)) }
+
+// Skip counts a field as read. It is for one that clients may send, but that has no effect.
+func (r *Reader) Skip(name string) { delete(r.unread, r.prefix+name) }
+
+// Raw returns a field's JSON without counting it as read.
+func (r *Reader) Raw(name string) json.RawMessage { return r.object[name] }
 
 // Err returns the problems so far as a problem.List, or nil.
 func (r *Reader) Err() error { return r.problems.Err() }
@@ -66,6 +90,7 @@ func (r *Reader) String(name string) string {
 		value, _ := decode[string](r, name, "a string")
 		return value
 	}
+	r.Skip(name)
 	value := r.values.Get(name)
 	switch {
 	case slices.ContainsFunc(r.values[name], func(other string) bool { return other != value }):
@@ -112,7 +137,7 @@ func (r *Reader) Objects(name string, limit int) []*Reader {
 		itemName := name + "[" + strconv.Itoa(i) + "]"
 		object, err := splitObject(item)
 		if r.Fail(itemName, err); err == nil {
-			readers = append(readers, &Reader{object: object, prefix: r.prefix + itemName + ".", problems: r.problems})
+			readers = append(readers, r.nested(r.prefix+itemName+".", object))
 		}
 	}
 	return readers
@@ -127,6 +152,7 @@ func (r *Reader) fits(name string, length, limit int) bool {
 
 // decode treats null and "" as absent, as forms send them.
 func decode[T any](r *Reader, name, want string) (value T, ok bool) {
+	r.Skip(name)
 	raw := r.object[name]
 	if r.object == nil {
 		raw = json.RawMessage(r.String(name))
@@ -180,6 +206,7 @@ func Patch[T any](r *Reader, name string, parse func(string) (T, error), target 
 
 // List parses a list of at most limit strings, dropping repeats. It never returns nil.
 func List[T comparable](r *Reader, name string, limit int, parse func(string) (T, error)) []T {
+	r.Skip(name)
 	texts := r.values[name]
 	if r.object != nil {
 		texts, _ = decode[[]string](r, name, "a list of strings")

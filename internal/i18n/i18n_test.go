@@ -67,3 +67,24 @@ func TestFaultyOverridesAreNamed(t *testing.T) {
 	_, err := Load(folder(t, "dutch.json", "{}"))
 	require.ErrorContains(t, err, "name the file after a language")
 }
+
+func TestBestFindsANearLanguage(t *testing.T) {
+	dir := t.TempDir()
+	for _, tag := range []string{"nb", "zh", "zh-TW", "nl-BE", "he", "fil", "sr-Latn", "az-Arab", "de-AT"} {
+		require.NoError(t, os.WriteFile(filepath.Join(dir, tag+".json"), []byte("{}"), 0o600))
+	}
+	catalog, err := Load(dir)
+	require.NoError(t, err)
+	for locale, want := range map[string]string{
+		"no": "nb", "nn-NO": "nb", "iw": "he", "tl": "fil", "gsw": "de", // another code
+		"zh-Hant": "zh-TW", "zh-HK": "zh-TW", "zh-Hans-SG": "zh", "sr": "sr-Latn", "az": "az-Arab", // another script
+		"nl": "nl-BE", "nl-NL": "nl-BE", "pt-PT": "pt", "de-CH": "de", "de-AT-1996": "de-AT", "en-IN": "en", "es-MX": "es", // another region
+		"fi": "fr", "ja": "fr", "sw": "fr", "cy": "fr", "it": "fr", "": "fr", "mul": "fr", // none is near, so the app's default
+	} {
+		assert.Equal(t, want, catalog.Best(locale, "fr").Tag, locale)
+	}
+	assert.Equal(t, "en", catalog.Best("fi").Tag)
+	for locale, want := range map[string]string{"he": "rtl", "az-Arab": "rtl", "sr-Latn": "ltr", "zh": "ltr", "en": "ltr"} {
+		assert.Equal(t, want, catalog.Best(locale).Direction, locale)
+	}
+}

@@ -6,7 +6,6 @@ import (
 
 	"github.com/google/uuid"
 	goi18n "github.com/nicksnyder/go-i18n/v2/i18n"
-	"golang.org/x/text/language"
 )
 
 // Values are what a message may name.
@@ -23,6 +22,8 @@ type Values struct {
 // Language is one set of messages.
 type Language struct {
 	Tag string
+	// Direction is "ltr" or "rtl", as in HTML's dir attribute.
+	Direction string
 	// ID is the same for a tag in every installation and release.
 	ID        uuid.UUID
 	localizer *goi18n.Localizer
@@ -50,31 +51,4 @@ func (l *Language) Duration(d time.Duration) string {
 
 func (l *Language) render(key string, values Values, plural any) (string, error) {
 	return l.localizer.Localize(&goi18n.LocalizeConfig{MessageID: key, TemplateData: &values, PluralCount: plural})
-}
-
-// Catalog is all languages.
-type Catalog struct {
-	languages map[string]*Language
-}
-
-// Best returns the language of the first locale that we have one for, else English.
-func (c *Catalog) Best(locales ...string) *Language {
-	for _, locale := range locales {
-		for _, name := range lineage(language.Make(locale)) {
-			if found := c.languages[name]; found != nil {
-				return found
-			}
-		}
-	}
-	return c.languages["en"]
-}
-
-// lineage lists a tag and what it may fall back to: de-AT, then de.
-func lineage(tag language.Tag) []string {
-	base, _, _ := tag.Raw()
-	var names []string
-	for ; !tag.IsRoot(); tag = tag.Parent() {
-		names = append(names, tag.String())
-	}
-	return append(names, base.String())
 }

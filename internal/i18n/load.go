@@ -37,17 +37,17 @@ func Load(dir string) (*Catalog, error) {
 			return nil, err
 		}
 	}
-	catalog := &Catalog{languages: make(map[string]*Language)}
+	languages := make(map[string]*Language)
 	for tag := range byTag {
 		complete := maps.Clone(byTag["en"])
 		for _, ancestor := range slices.Backward(lineage(language.Make(tag))) {
 			maps.Copy(complete, byTag[ancestor])
 		}
-		if catalog.languages[tag], err = newLanguage(tag, complete); err != nil {
+		if languages[tag], err = newLanguage(tag, complete); err != nil {
 			return nil, err
 		}
 	}
-	return catalog, nil
+	return newCatalog(languages), nil
 }
 
 func loadShipped() (map[string]messages, error) {
@@ -155,5 +155,5 @@ func newLanguage(tag string, all messages) (*Language, error) {
 		return nil, err
 	}
 	id := uuid.NewSHA1(uuid.NameSpaceURL, []byte("urn:gangway:language:"+tag))
-	return &Language{Tag: tag, ID: id, localizer: goi18n.NewLocalizer(bundle)}, nil
+	return &Language{Tag: tag, Direction: directionOf(language.Make(tag)), ID: id, localizer: goi18n.NewLocalizer(bundle)}, nil
 }

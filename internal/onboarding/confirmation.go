@@ -86,3 +86,13 @@ func (c *Confirmation) Disown(ctx context.Context, req *Request, token string) e
 	}
 	return c.store.Links.Disown(ctx, token)
 }
+
+// Disowned returns the reader's language if Disown has lately used the link, or else store.ErrLinkUnknown.
+// It sets the request's app.
+func (c *Confirmation) Disowned(ctx context.Context, req *Request, token string) (locale string, err error) {
+	app, locale, err := c.store.Links.Disowned(ctx, token)
+	if err == nil {
+		req.App, err = c.links.apps.ByID(ctx, app)
+	}
+	return locale, err
+}

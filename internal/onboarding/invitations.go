@@ -1,7 +1,6 @@
 package onboarding
 
 import (
-	"cmp"
 	"context"
 	"errors"
 
@@ -23,8 +22,9 @@ type Invitations struct {
 type InviteInput struct {
 	Tenant uuid.UUID
 	Email  account.Email
-	Role   store.Role // empty means a plain user
-	Locale string     // empty means the app's default language
+	// If Role or Locale is empty, a renewed invitation keeps its own. A new one is for a plain user, in the app's language.
+	Role   store.Role
+	Locale string
 	// Inviter is the tenant's admin who invites, or nil if the app does. Only admins are rate-limited.
 	Inviter *uuid.UUID
 }
@@ -44,7 +44,7 @@ func (v *Invitations) Invite(ctx context.Context, req *Request, in InviteInput) 
 	}
 	return v.store.Invitations.Invite(ctx, store.Invite{
 		App: req.App.UUID, Tenant: in.Tenant, Email: in.Email, Lifetime: req.App.InvitationLifetime.Duration(),
-		Role: cmp.Or(in.Role, store.RoleUser), Locale: cmp.Or(in.Locale, req.App.DefaultLanguage),
+		Role: in.Role, Locale: in.Locale, DefaultLocale: req.App.DefaultLanguage, Inviter: in.Inviter,
 	})
 }
 

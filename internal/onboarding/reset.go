@@ -61,3 +61,27 @@ func (r *Reset) Run(ctx context.Context, req *Request, in ResetInput) (store.Use
 	}
 	return user, err
 }
+
+// IsRepeat reports whether the link has just set this very password, as after a double click.
+// That tells whoever holds the link whether a password is right, so it counts as a guess.
+func (r *Reset) IsRepeat(ctx context.Context, req *Request, in ResetInput) (bool, error) {
+	hasher, leave, err := r.hashes.enter()
+	if err != nil {
+		return false, err
+	}
+	defer leave()
+	link, err := r.links.Open(ctx, req, store.Reset, in.Token)
+	if err != nil || !link.JustUsed {
+		return false, err
+	}
+	if err := r.limits.countGuess(ctx, req, link.EmailKey); err != nil {
+		return false, err
+	}
+	same, err := hasher.Verify(ctx, in.Password.Password, link.PasswordHash)
+	if same {
+		r.limits.trustClient(ctx, req, link.EmailKey)
+	} else if err == nil {
+		r.limits.noteWrongGuess(ctx, req, link.EmailKey)
+	}
+	return same, err
+}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"log/slog"
-	"slices"
 
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/account/password"
@@ -63,8 +62,11 @@ func (in SignInInput) check(req *Request) {
 	if in.Password == "" {
 		req.Problems.Add("password", problem.Required)
 	}
-	if req.App != nil && !slices.Contains(req.App.RedirectURLs, in.Binding.RedirectURI) {
+	if req.App != nil && !req.App.AllowsRedirect(in.Binding.RedirectURI) {
 		req.Problems.Add("redirectUri", problem.New("not_registered", "This is not exactly one of the app's redirectUrls."))
+	}
+	if req.Settings().RequirePKCE && in.Binding.Challenge == "" {
+		req.Problems.Add("codeChallenge", problem.New(problem.Required.Reason, "This app requires PKCE. Send the SHA-256 of the verifier in base64url."))
 	}
 	req.Problems.PutFirst("appUuid", "email", "password", "redirectUri")
 }

@@ -65,14 +65,15 @@ func (t *Tokens) Issue(ctx context.Context, req *Request, in TokenInput) (Grant,
 }
 
 func accessClaims(app *store.App, user store.User, session store.Session) token.Claims {
-	now := time.Now()
+	now, tenants := time.Now(), memberships(user)
 	return token.Claims{
 		RegisteredClaims: jwt.RegisteredClaims{
 			Issuer: app.Issuer, Subject: user.UUID.String(), ID: uuid.NewString(),
 			IssuedAt: jwt.NewNumericDate(now), ExpiresAt: jwt.NewNumericDate(now.Add(app.AccessTokenLifetime.Duration())),
 		},
 		App: app.UUID, Use: token.Access, Session: session.UUID, AuthTime: session.CreatedAt.Unix(),
-		Tenants: memberships(user), Scope: session.Scope,
+		Tenants: tenants[:min(len(tenants), app.MaxTokenTenants)], TenantsTruncated: len(tenants) > app.MaxTokenTenants,
+		Scope: session.Scope,
 	}
 }
 
@@ -84,7 +85,7 @@ func idClaims(access token.Claims, user store.User, nonce string) token.Claims {
 	return id
 }
 
-// memberships leaves out disabled tenants.
+// memberships lists the tenants that the user administers before the others, and leaves out disabled ones.
 func memberships(user store.User) []token.Membership {
 	list := []token.Membership{}
 	add := func(role store.Role, tenants []store.UserTenant) {

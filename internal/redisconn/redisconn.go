@@ -5,6 +5,8 @@ package redisconn
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -54,6 +56,21 @@ func Parse(raw string) (Target, error) {
 	o.Protocol = cmp.Or(o.Protocol, protocol)
 	o.ReadBufferSize, o.WriteBufferSize = cmp.Or(o.ReadBufferSize, bufferSize), cmp.Or(o.WriteBufferSize, bufferSize)
 	return Target{single: o}, nil
+}
+
+// Trust makes the clients accept certificates from these authorities, in place of the system's.
+func (t Target) Trust(authorities *x509.CertPool) error {
+	var config *tls.Config
+	if t.sentinel != nil {
+		config = t.sentinel.TLSConfig
+	} else if t.single != nil {
+		config = t.single.TLSConfig
+	}
+	if config == nil {
+		return errors.New("this needs a GANGWAY_REDIS_URL that starts with rediss://")
+	}
+	config.RootCAs = authorities
+	return nil
 }
 
 // Client returns a new client. It connects on first use, so Redis may be away.

@@ -10,8 +10,11 @@ import (
 	"github.com/gangway/gangway/store"
 )
 
-func (s *site) confirmPage(c *web.Call) error {
+func (s *Site) confirmPage(c *web.Call) error {
 	return s.linkPage(c, store.Confirm, func(p *page, link store.Link, in *fields.Reader) error {
+		if link.Expired {
+			return store.ErrLinkExpired
+		}
 		if p.pressed("reject") {
 			return s.disown(p)
 		}
@@ -29,7 +32,7 @@ func (s *site) confirmPage(c *web.Call) error {
 	})
 }
 
-func (s *site) disown(p *page) error {
+func (s *Site) disown(p *page) error {
 	err := s.uses.Confirmation.Disown(p.Ctx, p.Caller, p.PathToken("hash"))
 	if errors.Is(err, store.ErrLastAdmin) {
 		return p.show(http.StatusForbidden, "disabled") // only the app's support can appoint another admin
@@ -37,6 +40,16 @@ func (s *site) disown(p *page) error {
 		return err
 	}
 	return p.show(http.StatusOK, "removed")
+}
+
+// showIfDisowned repeats the result of "This wasn't me", whose link has gone with the account.
+// For any other link it returns store.ErrLinkUnknown.
+func (s *Site) showIfDisowned(c *web.Call) error {
+	locale, err := s.uses.Confirmation.Disowned(c.Ctx, c.Caller, c.PathToken("hash"))
+	if err != nil {
+		return err
+	}
+	return s.newPage(c, locale).show(http.StatusOK, "removed")
 }
 
 func (p *page) confirmForms(link store.Link) []form {

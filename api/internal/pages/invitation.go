@@ -10,12 +10,18 @@ import (
 	"github.com/gangway/gangway/store"
 )
 
-func (s *site) invitationPage(c *web.Call) error {
+func (s *Site) invitationPage(c *web.Call) error {
 	offer, err := s.uses.Invitations.Open(c.Ctx, c.Caller, c.PathToken("token"))
 	p := s.newPage(c, offer.Language)
 	p.values.Email, p.values.Tenant, p.values.Role = offer.Email, account.OneLine(offer.TenantName), p.say("role."+string(offer.Role))
-	if err == nil && c.IsWrite() {
-		if err = s.accept(p, offer); err == nil {
+	if c.IsWrite() {
+		if err == nil {
+			err = s.accept(p, offer)
+		} else if errors.Is(err, store.ErrInvitationUsed) {
+			// This may be the second press of a double click. Accepting again succeeds while they are a member.
+			_, err = s.uses.Invitations.Accept(c.Ctx, c.Caller, c.PathToken("token"))
+		}
+		if err == nil {
 			return p.show(http.StatusOK, "joined")
 		}
 	}
@@ -40,7 +46,7 @@ func (s *site) invitationPage(c *web.Call) error {
 	return p.ask("invitation", accept)
 }
 
-func (s *site) accept(p *page, offer onboarding.Offer) error {
+func (s *Site) accept(p *page, offer onboarding.Offer) error {
 	in, err := p.readForm()
 	if err != nil {
 		return err

@@ -10,9 +10,10 @@ import (
 	"github.com/gangway/gangway/store"
 )
 
-// linkPage is what the confirm and reset pages share. It deals with links that cannot
-// be used, and calls use for the others. use gets a nil form unless a button was pressed.
-func (s *site) linkPage(c *web.Call, purpose store.Purpose, use func(*page, store.Link, *fields.Reader) error) error {
+// linkPage is what the confirm and reset pages share. It deals with unknown links and
+// disabled accounts, and calls use for the rest. use gets a nil form unless a button was pressed.
+// If it returns store.ErrLinkExpired or store.ErrLinkUnknown, the page offers a new link.
+func (s *Site) linkPage(c *web.Call, purpose store.Purpose, use func(*page, store.Link, *fields.Reader) error) error {
 	link, err := s.uses.Links.Open(c.Ctx, c.Caller, purpose, c.PathToken("hash"))
 	unknown := errors.Is(err, store.ErrLinkUnknown)
 	if err != nil && !unknown {
@@ -39,16 +40,24 @@ func (s *site) linkPage(c *web.Call, purpose store.Purpose, use func(*page, stor
 			return err
 		}
 		return p.show(http.StatusOK, "sent")
-	case !link.Expired:
-		if err := use(p, link, in); !errors.Is(err, store.ErrLinkExpired) {
-			return err
-		}
 	}
-	return p.show(http.StatusGone, "expired", resend)
+	switch err := use(p, link, in); {
+	case errors.Is(err, store.ErrLinkExpired):
+		return p.show(http.StatusGone, "expired", resend)
+	case errors.Is(err, store.ErrLinkUnknown): // a concurrent request has erased the account
+		return s.unknownLinkPage(p, purpose, in, resend)
+	default:
+		return err
+	}
 }
 
 // unknownLinkPage asks for the reader's address, and offers to mail a new link.
-func (s *site) unknownLinkPage(p *page, purpose store.Purpose, in *fields.Reader, resend form) error {
+func (s *Site) unknownLinkPage(p *page, purpose store.Purpose, in *fields.Reader, resend form) error {
+	if purpose == store.Confirm {
+		if err := s.showIfDisowned(p.Call); !errors.Is(err, store.ErrLinkUnknown) {
+			return err
+		}
+	}
 	if p.pressed(resend.Action) {
 		email := fields.Required(in, "email", account.ParseEmail)
 		err := s.uses.Links.MailToAllApps(p.Ctx, p.CallerWith(in), purpose, email)

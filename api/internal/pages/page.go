@@ -35,7 +35,7 @@ type page struct {
 }
 
 // newPage speaks locale, or the browser's language if that is empty.
-func (s *site) newPage(c *web.Call, locale string) *page {
+func (s *Site) newPage(c *web.Call, locale string) *page {
 	app := c.Caller.Settings()
 	locales := []string{locale, app.DefaultLanguage}
 	if locale == "" {
@@ -55,11 +55,12 @@ func browserLocales(c *web.Call) (locales []string) {
 func (p *page) say(key string) string { return p.language.Text(key, p.values) }
 
 type pageView struct {
-	Language, Title, Body string
-	Brand                 appconf.Brand
-	Style                 template.CSS
-	Username              string // tells a password manager whose password this is
-	Forms                 []form
+	Language, Direction string
+	Title, Body         string
+	Brand               appconf.Brand
+	Style               template.CSS
+	Username            string // tells a password manager whose password this is
+	Forms               []form
 }
 
 // show answers with the messages page.<name>.title and page.<name>.body, and the forms.
@@ -68,7 +69,8 @@ func (p *page) show(status int, name string, forms ...form) error {
 	style := ":root{--brand:" + brand.Color + ";--on-brand:" + brand.TextColor + "}" + pageCSS
 	var html bytes.Buffer
 	err := pageTemplate.Execute(&html, pageView{
-		Language: p.language.Tag, Title: p.say("page." + name + ".title"), Body: p.say("page." + name + ".body"),
+		Language: p.language.Tag, Direction: p.language.Direction,
+		Title: p.say("page." + name + ".title"), Body: p.say("page." + name + ".body"),
 		Brand: brand, Username: p.values.Email, Forms: forms,
 		Style: template.CSS(style), //nolint:gosec // the colours are checked hex values
 	})

@@ -5,7 +5,6 @@ package pages
 import (
 	"log/slog"
 	"net/http"
-	"regexp"
 
 	"github.com/gin-gonic/gin"
 
@@ -14,40 +13,45 @@ import (
 	"github.com/gangway/gangway/internal/onboarding"
 )
 
-// site is the hosted pages of all apps.
-type site struct {
+// Site is the hosted pages of all apps.
+type Site struct {
 	uses    *onboarding.UseCases
 	catalog *i18n.Catalog
+	door    web.Door
+}
+
+// New returns the pages.
+func New(uses *onboarding.UseCases, catalog *i18n.Catalog, log *slog.Logger) *Site {
+	s := &Site{uses: uses, catalog: catalog}
+	s.door = web.Door{Log: log, Show: s.showTrouble}
+	return s
+}
+
+// linkRoute is a page at /name/:tokenParam.
+type linkRoute struct {
+	name, tokenParam string
+	show             web.Step
+}
+
+func (s *Site) resetRoute() linkRoute { return linkRoute{"reset", "hash", s.resetPage} }
+
+func (s *Site) linkRoutes() []linkRoute {
+	return []linkRoute{{"confirm", "hash", s.confirmPage}, {"invitation", "token", s.invitationPage}, s.resetRoute()}
 }
 
 // AddRoutes adds the pages to a router.
-func AddRoutes(r gin.IRoutes, uses *onboarding.UseCases, catalog *i18n.Catalog, log *slog.Logger) {
-	s := &site{uses: uses, catalog: catalog}
-	door := web.Door{Log: log, Show: s.showTrouble}
-	add := func(path string, show web.Step) {
-		r.Match([]string{http.MethodGet, http.MethodHead}, path, door.Route(show))
-		r.POST(path, door.Route(s.countPress, show))
+func (s *Site) AddRoutes(r gin.IRoutes) {
+	for _, page := range s.linkRoutes() {
+		path := "/" + page.name + "/:" + page.tokenParam
+		r.Match([]string{http.MethodGet, http.MethodHead}, path, s.door.Route(page.show))
+		r.POST(path, s.door.Route(s.countPress, page.show))
 	}
-	add("/confirm/:hash", s.confirmPage)
-	add("/invitation/:token", s.invitationPage)
-	add("/reset/:hash", s.resetPage)
 }
 
-func (s *site) countPress(c *web.Call) error { return s.uses.Links.CountPress(c.Ctx, c.Caller) }
+func (s *Site) countPress(c *web.Call) error { return s.uses.Links.CountPress(c.Ctx, c.Caller) }
 
-func (s *site) showTrouble(c *web.Call, r web.Refusal) {
+func (s *Site) showTrouble(c *web.Call, r web.Refusal) {
 	if s.newPage(c, "").show(r.Status, "trouble") != nil {
 		c.AbortWithStatus(r.Status)
 	}
-}
-
-var linkWithSlash = regexp.MustCompile(`^/(?:confirm|invitation|reset)/(\w+)/$`)
-
-// DropSlashAfterLink is a step for unknown paths. It redirects by a relative path, which also works behind a proxy that adds a prefix.
-func DropSlashAfterLink(c *web.Call) error {
-	if match := linkWithSlash.FindStringSubmatch(c.Request.URL.Path); match != nil {
-		c.Header("Location", "../"+match[1])
-		c.AbortWithStatus(http.StatusTemporaryRedirect)
-	}
-	return nil
 }

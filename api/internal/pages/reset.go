@@ -1,6 +1,7 @@
 package pages
 
 import (
+	"errors"
 	"net/http"
 
 	"github.com/gangway/gangway/api/internal/web"
@@ -9,18 +10,31 @@ import (
 	"github.com/gangway/gangway/store"
 )
 
-func (s *site) resetPage(c *web.Call) error {
-	return s.linkPage(c, store.Reset, func(p *page, _ store.Link, in *fields.Reader) error {
+func (s *Site) resetPage(c *web.Call) error {
+	return s.linkPage(c, store.Reset, func(p *page, link store.Link, in *fields.Reader) error {
 		if in != nil {
-			input := onboarding.ResetInput{Token: c.PathToken("hash"), Password: web.ReadNewPassword(in)}
-			_, err := s.uses.Reset.Run(c.Ctx, c.CallerWith(in), input)
+			err := s.reset(c, in)
 			if err == nil {
 				return p.show(http.StatusOK, "changed")
 			}
 			if !p.keepFieldProblems(err) {
 				return err
 			}
+		} else if link.Expired {
+			return store.ErrLinkExpired
 		}
 		return p.ask("reset", form{Action: "reset", Button: p.say("page.reset.button"), Fields: p.newPasswordFields("newPassword")})
 	})
+}
+
+// reset also succeeds for the second press of a double click, although the first has used the link up.
+func (s *Site) reset(c *web.Call, in *fields.Reader) error {
+	input := onboarding.ResetInput{Token: c.PathToken("hash"), Password: web.ReadNewPassword(in)}
+	_, err := s.uses.Reset.Run(c.Ctx, c.CallerWith(in), input)
+	if errors.Is(err, store.ErrLinkExpired) {
+		if repeat, err := s.uses.Reset.IsRepeat(c.Ctx, c.Caller, input); repeat || err != nil {
+			return err
+		}
+	}
+	return err
 }

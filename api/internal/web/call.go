@@ -6,7 +6,6 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
-	"net/netip"
 	"net/url"
 	"runtime/debug"
 	"time"
@@ -38,7 +37,13 @@ type Call struct {
 	Tenant    store.Tenant  // the tenant in the path
 	Bearer    *Bearer       // nil unless an access token was checked
 
-	query url.Values // set by ReadQuery
+	// Authenticated is set once an API key or access token has passed.
+	Authenticated bool
+
+	queryValues url.Values     // set by ReadQuery
+	query       *fields.Reader // set by ReadQuery
+	body        *fields.Reader // set by Body
+	bodyRead    bool
 }
 
 // Bearer is a signed-in user.
@@ -71,8 +76,7 @@ func (d Door) Route(steps ...Step) gin.HandlerFunc {
 		id := g.Writer.Header().Get(headerRequestID)
 		ctx, cancel := context.WithTimeout(requestid.With(g.Request.Context(), id), requestTimeout)
 		defer cancel()
-		client, _ := netip.ParseAddr(g.ClientIP()) // clients without an address share one limit
-		c := &Call{Context: g, Ctx: ctx, Caller: &onboarding.Request{Client: client, APIKey: g.GetHeader(HeaderKey)}}
+		c := &Call{Context: g, Ctx: ctx, Caller: &onboarding.Request{Client: clientAddress(g), APIKey: g.GetHeader(HeaderKey)}}
 		if err := c.run(steps); err != nil {
 			d.refuse(c, err)
 		}

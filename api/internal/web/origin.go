@@ -30,7 +30,7 @@ func GrantOrigin(apps *onboarding.Apps) Step {
 		c.Header("Access-Control-Allow-Origin", sent)
 		// We use no cookies, but a client that always sends its own would otherwise be blocked.
 		c.Header("Access-Control-Allow-Credentials", "true")
-		c.Header("Access-Control-Expose-Headers", "Retry-After, Idempotency-Replayed, "+headerRequestID)
+		c.Header("Access-Control-Expose-Headers", "Retry-After, Idempotency-Replayed, "+headerIgnored+", "+headerRequestID)
 		return nil
 	}
 }

@@ -28,7 +28,8 @@ func (c *Call) Body() (*fields.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return fields.FromJSON(content)
+	c.body, err = fields.FromJSON(content)
+	return c.body, err
 }
 
 // Form reads the request's body as an HTML form.
@@ -46,6 +47,7 @@ func (c *Call) Form() (url.Values, error) {
 
 // content reads to the body's end, because net/http notices a client that leaves only after that.
 func (c *Call) content() ([]byte, error) {
+	c.bodyRead = true
 	if encoding := c.GetHeader("Content-Encoding"); encoding != "" && !strings.EqualFold(encoding, "identity") {
 		return nil, problem.New("unsupported_encoding", "Send the body uncompressed.").On("Content-Encoding")
 	}
@@ -70,14 +72,18 @@ func (c *Call) content() ([]byte, error) {
 
 // ReadQuery is a step that refuses a malformed query. Go would otherwise drop its bad parts silently.
 func ReadQuery(c *Call) (err error) {
-	if c.query, err = url.ParseQuery(c.Request.URL.RawQuery); err != nil {
+	if c.queryValues, err = url.ParseQuery(c.Request.URL.RawQuery); err != nil {
 		return problem.New("invalid_query", "The query cannot be read. Percent-encode any %% or ; in its values.")
 	}
+	c.query = fields.FromValues(c.queryValues)
 	return nil
 }
 
-// QueryValues returns the query that ReadQuery has read.
-func (c *Call) QueryValues() url.Values { return c.query }
+// QueryFields returns the query that ReadQuery has read.
+func (c *Call) QueryFields() *fields.Reader { return c.query }
+
+// CanonicalQuery returns that query with its parameters sorted.
+func (c *Call) CanonicalQuery() string { return c.queryValues.Encode() }
 
 // PathText returns a parameter of the path, unescaped.
 func (c *Call) PathText(name string) string {

@@ -25,12 +25,12 @@ func Check(password string, minLength int, email account.Email) error {
 	case length > MaxLength:
 		return problem.New("too_long", "Use at most %d characters.", MaxLength)
 	}
-	folded := account.Fold(norm.NFKC.String(account.Trim(password)))
+	folded := account.FoldWidely(norm.NFKC.String(account.Trim(password)))
 	first, _ := utf8.DecodeRuneInString(folded)
 	if isCommon(folded) || strings.Trim(folded, string(first)) == "" {
 		return problem.New("too_common", "This password is among the most common ones. Choose another.")
 	}
-	if folded == email.Key || folded == account.Fold(email.Typed) {
+	if folded == email.Key || folded == account.FoldWidely(email.Typed) {
 		return problem.New("same_as_email", "The password must not be the address.")
 	}
 	return nil

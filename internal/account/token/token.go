@@ -37,7 +37,9 @@ type Claims struct {
 	Session  uuid.UUID    `json:"sid"`
 	AuthTime int64        `json:"auth_time"`
 	Tenants  []Membership `json:"tenants"`
-	Scope    string       `json:"scope,omitempty"`
+	// TenantsTruncated is set if the user has more tenants than the app lets a token hold.
+	TenantsTruncated bool   `json:"tenants_truncated,omitempty"`
+	Scope            string `json:"scope,omitempty"`
 
 	Nonce         string  `json:"nonce,omitempty"`
 	Email         string  `json:"email,omitempty"`

@@ -23,7 +23,7 @@ type Message struct {
 	HTML     string    `json:"html"`
 }
 
-var linkLine = regexp.MustCompile(`(?m)^https?://\S+$`)
+var linkLine = regexp.MustCompile(`(?m)^[a-zA-Z][\w.+-]*:/\S+$`)
 
 // Parse decodes a mail's headers and text parts.
 func Parse(raw []byte) (Message, error) {

@@ -65,7 +65,8 @@ type Letter struct {
 type layout struct {
 	Kind                                                   Kind
 	Brand                                                  appconf.Brand
-	Language, Link, Code                                   string
+	Link                                                   htmltemplate.URL // as a plain string, a native app's scheme would be filtered out of an href
+	Language, Direction, Code                              string
 	Subject, Heading, Body, Button, Note, LinkHint, Footer string
 }
 
@@ -144,7 +145,8 @@ func (w *Writer) Write(app *appconf.Settings, facts Facts) (Letter, error) {
 	}
 	say := func(part string) string { return language.Text("mail."+string(facts.Kind)+"."+part, values) }
 	page := layout{
-		Kind: facts.Kind, Brand: app.Brand(), Language: language.Tag, Link: facts.Link, Code: facts.Code,
+		Kind: facts.Kind, Brand: app.Brand(), Language: language.Tag, Direction: language.Direction, Code: facts.Code,
+		Link:    htmltemplate.URL(facts.Link), //nolint:gosec // the app's settings refuse schemes that run code
 		Subject: account.OneLine(say("subject")), Heading: say("heading"), Body: say("body"), Button: say("button"), Note: say("note"),
 		LinkHint: language.Text("mail.linkHint", values), Footer: language.Text("mail.footer", values),
 	}

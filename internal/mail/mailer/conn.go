@@ -1,6 +1,7 @@
 package mailer
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -18,10 +19,11 @@ import (
 // conn is one SMTP session. It uses go-mail's protocol client directly and owns
 // the socket, so every step has a deadline and a cancelled send stops at once.
 type conn struct {
-	socket   net.Conn
-	client   *smtp.Client
-	timeout  time.Duration
-	lastUsed time.Time
+	socket      net.Conn
+	client      *smtp.Client
+	timeout     time.Duration
+	dataTimeout time.Duration
+	lastUsed    time.Time
 }
 
 func dial(ctx context.Context, o *Options) (*conn, *Error) {
@@ -29,7 +31,7 @@ func dial(ctx context.Context, o *Options) (*conn, *Error) {
 	if err != nil {
 		return nil, classify("connect", err)
 	}
-	c := &conn{socket: socket, timeout: o.Timeout}
+	c := &conn{socket: socket, timeout: o.Timeout, dataTimeout: cmp.Or(o.DataTimeout, 10*time.Minute)}
 	defer context.AfterFunc(ctx, c.close)()
 	if failure := c.greet(ctx, o); failure != nil {
 		c.close()
@@ -107,7 +109,7 @@ func (c *conn) send(ctx context.Context, e envelope) *Error {
 		sender += " BODY=8BITMIME SMTPUTF8"
 	}
 	c.allow(c.timeout)
-	failure := c.converse(command{stepSender, sender, 25}, command{stepRecipient, "RCPT TO:<" + e.to + ">", 25}, command{"DATA", "DATA", replyGoAhead})
+	failure := c.converse(e, command{stepSender, sender, 25}, command{stepRecipient, "RCPT TO:<" + e.to + ">", 25}, command{"DATA", "DATA", replyGoAhead})
 	if failure != nil {
 		return failure
 	}
@@ -116,17 +118,19 @@ func (c *conn) send(ctx context.Context, e envelope) *Error {
 		return &Error{ClassTemporary, stepMessage, errors.New("it was held back")}
 	}
 
-	c.allow(2 * c.timeout) // giving up on the final reply risks a second mail
+	c.allow(2 * c.timeout)
 	body := c.client.Text.DotWriter()
 	_, err := body.Write(e.content)
 	if err == nil {
 		err = body.Close()
 	}
 	if err == nil {
+		// The server has the whole mail now. If we gave up on its reply, the retry would most likely deliver a second copy.
+		c.allow(c.dataTimeout)
 		_, _, err = c.client.Text.ReadResponse(25)
 	}
 	if err != nil {
-		return classify(stepMessage, err)
+		return e.classifyRefusal(stepMessage, err)
 	}
 	return nil
 }
@@ -139,7 +143,7 @@ type command struct {
 }
 
 // converse sends the commands, together if the server allows that, and returns the first failure.
-func (c *conn) converse(commands ...command) (first *Error) {
+func (c *conn) converse(e envelope, commands ...command) (first *Error) {
 	size := 1
 	if pipelining, _ := c.client.Extension("PIPELINING"); pipelining {
 		size = len(commands)
@@ -154,7 +158,7 @@ func (c *conn) converse(commands ...command) (first *Error) {
 		for _, command := range group {
 			code, _, err := c.client.Text.ReadResponse(command.want)
 			if err != nil && first == nil {
-				first = classify(command.step, err)
+				first = e.classifyRefusal(command.step, err)
 			}
 			if first != nil && (code == 0 || code == replyGoAhead) {
 				c.close() // it is broken, or waits for a message that has no recipient

@@ -4,13 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"net/textproto"
-	"regexp"
 )
 
 // Class says whose fault a failed send was.
 type Class string
 
-// The classes. Only ClassRecipient is final: all else can be mended on our side or passes.
+// The classes. Only ClassRecipient is final. All other trouble passes, or the operator can mend it.
 const (
 	ClassConnection Class = "connection"
 	ClassTLS        Class = "tls"
@@ -63,16 +62,7 @@ const (
 	stepMessage   = "message"
 )
 
-// Many servers hold back their objections to us until RCPT TO, so a 5xx there
-// is not always about the recipient. RFC 3463's codes tell, else the words do.
-var (
-	badMailbox  = regexp.MustCompile(`^5\.(1\.([1236]|10)|2\.[01]|6\.7)\b`)
-	ourFault    = regexp.MustCompile(`^5\.(1\.[78]|[37]\.\d+|4\.[2-9])\b`)
-	aboutUs     = regexp.MustCompile(`(?i)relay|sender|authenticat|\b(auth|helo|ehlo|ip)\b|starttls|client host|daily|hourly|(sending|rate) (quota|limit)|listed|block`)
-	noSuchUser  = regexp.MustCompile(`(?i)no such (user|recipient|mailbox)|(user|recipient|mailbox) (is )?unknown|unknown (user|recipient)`)
-	quotedNames = regexp.MustCompile(`\S+@\S+`)
-)
-
+// classify tells a broken connection, a 4xx and a 5xx apart. It takes any 5xx to be about us.
 func classify(step string, cause error) *Error {
 	e := &Error{Class: ClassSetup, step: step, cause: cause}
 	switch reply := e.reply(); {
@@ -80,12 +70,6 @@ func classify(step string, cause error) *Error {
 		e.Class = ClassConnection
 	case reply.Code < 500:
 		e.Class = ClassTemporary
-	case step == stepSender:
-	case badMailbox.MatchString(reply.Msg):
-		e.Class = ClassRecipient
-	case step != stepRecipient, aboutUs.MatchString(quotedNames.ReplaceAllString(reply.Msg, "")):
-	case noSuchUser.MatchString(reply.Msg), !ourFault.MatchString(reply.Msg) && (reply.Code == 501 || reply.Code >= 550):
-		e.Class = ClassRecipient
 	}
 	return e
 }

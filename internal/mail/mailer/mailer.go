@@ -15,12 +15,13 @@ const maxIdle = 30 * time.Second
 
 // Options configure a Mailer.
 type Options struct {
-	Server  Server
-	From    *mail.Address
-	Hello   string
-	Timeout time.Duration      // for the greeting and for the envelope
-	RootCAs *x509.CertPool     // nil: the system's
-	DKIM    *gomail.DKIMSigner // nil: unsigned
+	Server      Server
+	From        *mail.Address
+	Hello       string
+	Timeout     time.Duration      // for the greeting and for the envelope
+	DataTimeout time.Duration      // for the reply to a whole message; 0 means the 10 minutes of RFC 5321
+	RootCAs     *x509.CertPool     // nil: the system's
+	DKIM        *gomail.DKIMSigner // nil: unsigned
 }
 
 // Mailer is safe for concurrent use. It opens a connection for each caller, as far as the server allows.

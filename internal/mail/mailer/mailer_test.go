@@ -179,6 +179,42 @@ func TestOnlyARefusalOfTheRecipientIsFinal(t *testing.T) {
 		{smtptest.Sender, 550, "5.1.1 Unknown sender", mailer.ClassSetup},
 		{smtptest.Data, 554, "Message rejected: Email address is not verified", mailer.ClassSetup},
 		{smtptest.Data, 550, "5.4.5 Daily sending quota exceeded", mailer.ClassSetup},
+
+		// Evidence about the address, by its code or in words.
+		{smtptest.Recipient, 550, "5.1.1 The account that you tried to reach does not exist. See https://help.example/auth/blocked", mailer.ClassRecipient},
+		{smtptest.Recipient, 550, "5.1.1 Empfänger unbekannt", mailer.ClassRecipient},
+		{smtptest.Recipient, 556, "5.1.10 This domain has a null MX", mailer.ClassRecipient},
+		{smtptest.Recipient, 550, "sorry, nobody has that name (#5.1.1)", mailer.ClassRecipient},
+		{smtptest.Recipient, 550, "5.4.1 Recipient address rejected: Access denied. AS(201806281)", mailer.ClassRecipient},
+		{smtptest.Recipient, 550, "Mailbox <mira@example.com> does not exist", mailer.ClassRecipient},
+		{smtptest.Recipient, 501, "Bad recipient address syntax", mailer.ClassRecipient},
+		{smtptest.Data, 550, "5.1.1 Unknown", mailer.ClassRecipient},
+		{smtptest.Data, 554, "Recipient not found", mailer.ClassRecipient},
+
+		// No such evidence.
+		{smtptest.Recipient, 550, "Tageskontingent erschöpft", mailer.ClassSetup},
+		{smtptest.Recipient, 550, "本日の送信上限に達しました", mailer.ClassSetup},
+		{smtptest.Recipient, 550, "No", mailer.ClassSetup},
+		{smtptest.Recipient, 550, "Requested action not taken: mailbox unavailable", mailer.ClassSetup},
+		{smtptest.Recipient, 553, "We will not send for a customer who has not paid", mailer.ClassSetup},
+		{smtptest.Recipient, 501, "5.5.4 Invalid arguments", mailer.ClassSetup},
+		{smtptest.Recipient, 550, "Host 10.5.1.1 may not send", mailer.ClassSetup},
+		{smtptest.Recipient, 554, "5.7.1 <mira@example.com>: Recipient address rejected: Access denied", mailer.ClassSetup},
+		{smtptest.Recipient, 550, "5.4.1 Relay Access Denied", mailer.ClassSetup},
+		{smtptest.Recipient, 552, "5.2.2 No room in this mailbox", mailer.ClassTemporary},
+		{smtptest.Recipient, 550, "5.2.1 This mailbox is switched off", mailer.ClassTemporary},
+		{smtptest.Recipient, 450, "4.1.1 <mira@example.com>: User unknown", mailer.ClassTemporary},
+		{smtptest.Data, 554, "5.2.0 The submission was not stored", mailer.ClassSetup},
+		{smtptest.Data, 554, "5.2.2 Mailbox full", mailer.ClassSetup},
+		{smtptest.Data, 554, "Mailbox not found", mailer.ClassSetup},
+
+		// It looks like evidence, but is about us.
+		{smtptest.Recipient, 550, "5.1.1 <hello@gangway.test>: User unknown", mailer.ClassSetup},
+		{smtptest.Recipient, 550, "5.1.1 Absender unbekannt", mailer.ClassSetup},
+		{smtptest.Recipient, 550, "Verification failed\nUnknown user\nSender verify failed", mailer.ClassSetup},
+		{smtptest.Recipient, 550, "5.1.8 No such address", mailer.ClassSetup},
+		{smtptest.Recipient, 535, "Unknown user", mailer.ClassSetup},
+		{smtptest.Recipient, 550, "Too many mails to an unknown recipient today", mailer.ClassSetup},
 	} {
 		server.Refuse(c.step, c.code, c.text)
 		assert.Equal(t, c.want, send(t, m, mira), c.text)
@@ -200,4 +236,12 @@ func TestInternationalAddresses(t *testing.T) {
 		assert.Equal(t, needsUTF8, received.UTF8)
 		assert.Equal(t, address, strings.Trim(received.Header("To"), "<>"))
 	}
+}
+
+func TestTheReplyToTheFinalDotHasATimeoutOfItsOwn(t *testing.T) {
+	server := smtptest.Start(t, smtptest.Options{})
+	server.Hold(smtptest.Stored)
+	impatient := client(t, server, func(o *mailer.Options) { o.Timeout, o.DataTimeout = time.Hour, 200*time.Millisecond })
+
+	assert.Equal(t, mailer.ClassConnection, send(t, impatient, mira))
 }

@@ -3,6 +3,7 @@ package mailer
 import (
 	"bytes"
 	"cmp"
+	"crypto"
 	"encoding/base64"
 	"net/mail"
 	"slices"
@@ -69,4 +70,12 @@ func literal(text string) string {
 		words = append(words, "=?UTF-8?b?"+base64.StdEncoding.EncodeToString([]byte(string(chunk)))+"?=")
 	}
 	return strings.Join(words, " ")
+}
+
+// NewSigner returns a DKIM signer whose signature survives a relay.
+// It leaves out Message-ID and Date, because Amazon SES and others replace them.
+func NewSigner(domain, selector string, key crypto.Signer) *gomail.DKIMSigner {
+	signer := gomail.NewDKIMSigner(domain, selector, key)
+	signer.SignHeaders("From", "To", "Subject", "MIME-Version", "Content-Type")
+	return signer
 }

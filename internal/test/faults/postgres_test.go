@@ -80,7 +80,7 @@ default_pool_size = 3
 	log := testkit.NewLog(t)
 	testkit.Spawn(t, cmd, log)
 	testkit.Await(t, "PgBouncer", func() bool { return log.Has("process up") })
-	pooled := Env{"GANGWAY_DATABASE_URL": "postgres://gangway@" + devstack.Loopback(port) + "/gangway?sslmode=disable&default_query_exec_mode=cache_describe"}
+	pooled := Env{"GANGWAY_DATABASE_URL": "postgres://gangway@" + devstack.Loopback(port) + "/gangway?sslmode=disable"}
 	migration := testkit.Run(t, pooled, "migrate")
 	require.Zero(t, migration.Code, migration.Err)
 

@@ -61,3 +61,16 @@ func TestConnectionDiesAfterTheMailHasArrived(t *testing.T) {
 
 	assert.Equal(t, 1, f.keptWithRepeats(30*time.Second).Repeated)
 }
+
+func TestAServerThatIsSlowAfterTheFinalDotGetsOneCopy(t *testing.T) {
+	f := start(t, testkit.Options{Env: Env{"GANGWAY_SMTP_TIMEOUT": "2s", "GANGWAY_JOB_LEASE": "6s"}}, 1, 2)
+	f.kept()
+	held, release := f.Mail.Hold(smtptest.Stored)
+	f.signUp(1)
+	<-held
+	outage(12 * time.Second) // longer than the lease, and than twice the other timeout
+	release()
+
+	f.kept()
+	assert.Len(t, f.Mail.To("person1@example.com"), 1)
+}

@@ -49,6 +49,9 @@ func Conforms(ctx context.Context, r Request, a Answer) error {
 	}
 	route, params, err := router.FindRoute(request)
 	if err != nil {
+		if strings.HasPrefix(a.Header.Get("Content-Type"), "text/html") && !strings.Contains(r.URL, "/api/") {
+			return nil // a page for a damaged link
+		}
 		if r.Method == http.MethodOptions || a.Status == http.StatusNotFound || a.Status == http.StatusMethodNotAllowed {
 			return conformsAsError(a)
 		}

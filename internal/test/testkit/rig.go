@@ -111,6 +111,12 @@ func New(t testing.TB, options Options) *Rig {
 	return r
 }
 
+// UseDatabase changes the database URL of the Rig's own queries, and of the processes that it starts from now on.
+func (r *Rig) UseDatabase(url string) {
+	r.Env["GANGWAY_DATABASE_URL"] = url
+	r.Store = r.openStore(r.Env, store.Options{})
+}
+
 func (r *Rig) openStore(env Env, options store.Options) *store.Store {
 	options.URL = env["GANGWAY_DATABASE_URL"]
 	db, err := store.Open(r.T.Context(), options)

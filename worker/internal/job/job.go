@@ -43,7 +43,10 @@ func (e NotNowError) Error() string { return e.Cause.Error() }
 
 // RemoteError is a failure of another server. The job is retried.
 // It has no Unwrap, or a network error in it would be taken for an outage of PostgreSQL.
-type RemoteError struct{ Cause error }
+type RemoteError struct {
+	Cause      error
+	RetryAfter time.Duration // the least wait that the server has asked for
+}
 
 func (e RemoteError) Error() string { return e.Cause.Error() }
 

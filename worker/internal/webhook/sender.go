@@ -5,12 +5,12 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"net"
 	"net/http"
 	"net/url"
 	"strconv"
+	"strings"
 	"time"
 
 	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
@@ -23,10 +23,10 @@ var ErrBusy = errors.New("the receiver is busy with earlier deliveries")
 
 // Delivery is one event for one receiver.
 type Delivery struct {
-	ID     string // the same on every try
-	URL    string
-	Secret string
-	Body   []byte
+	ID      string // the same on every try
+	URL     string
+	Secrets []string // each adds a signature
+	Body    []byte
 }
 
 // Sender is safe for concurrent use.
@@ -56,7 +56,7 @@ func NewSender(allowPrivate bool, perReceiver int) *Sender {
 	}
 }
 
-// Send posts the delivery. Only a 2xx answer counts.
+// Send posts the delivery. Any answer but a 2xx is a Refusal.
 func (s *Sender) Send(ctx context.Context, d Delivery) error {
 	leave, entered := s.receivers.enter(d.URL)
 	defer leave()
@@ -76,20 +76,21 @@ func (s *Sender) Send(ctx context.Context, d Delivery) error {
 	defer response.Body.Close()
 	_, _ = io.Copy(io.Discard, io.LimitReader(response.Body, 64<<10)) // lets the connection be used again
 	if response.StatusCode/100 != 2 {
-		return fmt.Errorf("the receiver answered %d", response.StatusCode)
+		return Refusal{Status: response.StatusCode, RetryAfter: parseRetryAfter(response.Header.Get("Retry-After"), time.Now())}
 	}
 	return nil
 }
 
 func signedRequest(ctx context.Context, d Delivery) (*http.Request, error) {
-	signer, err := standardwebhooks.NewWebhook(d.Secret)
-	if err != nil {
-		return nil, err
-	}
-	now := time.Now()
-	signature, err := signer.Sign(d.ID, now, d.Body)
-	if err != nil {
-		return nil, err
+	now, signatures := time.Now(), make([]string, len(d.Secrets))
+	for i, secret := range d.Secrets {
+		signer, err := standardwebhooks.NewWebhook(secret)
+		if err != nil {
+			return nil, err
+		}
+		if signatures[i], err = signer.Sign(d.ID, now, d.Body); err != nil {
+			return nil, err
+		}
 	}
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, d.URL, bytes.NewReader(d.Body))
 	if err != nil {
@@ -99,6 +100,6 @@ func signedRequest(ctx context.Context, d Delivery) (*http.Request, error) {
 	request.Header.Set("User-Agent", "Gangway")
 	request.Header.Set(standardwebhooks.HeaderWebhookID, d.ID)
 	request.Header.Set(standardwebhooks.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
-	request.Header.Set(standardwebhooks.HeaderWebhookSignature, signature)
+	request.Header.Set(standardwebhooks.HeaderWebhookSignature, strings.Join(signatures, " "))
 	return request, nil
 }

@@ -31,6 +31,12 @@ func (e *examination) postgres(ctx context.Context, env *config.Env) {
 	default:
 		e.ok("postgres", "version %d", version)
 	}
+	e.passes("postgres", db.Ping(ctx), "Point GANGWAY_DATABASE_URL at the primary, or list all hosts in it.")
+	if faults, err := db.SetupFaults(ctx); e.passes("postgres", err, reach) {
+		for _, fault := range faults {
+			e.note("postgres", Warning, fault.Detail, fault.Remedy)
+		}
+	}
 	schema, err := db.CheckSchema(ctx)
 	if !e.passes("schema", err, "Run `gangway migrate`.") {
 		return
@@ -41,6 +47,11 @@ func (e *examination) postgres(ctx context.Context, env *config.Env) {
 	}
 	if backlogs, err := db.Jobs.Backlogs(ctx); e.passes("jobs", err, reach) {
 		e.jobs(backlogs)
+	}
+	// A server that is out of quota lets us log in, so only real mails show that.
+	if count, newest, err := db.Jobs.RefusedMail(ctx); e.passes("mail", err, reach) && count > 0 {
+		e.note("mail", Warning, fmt.Sprintf("%d waiting for a retry, the newest after %s", count, newest),
+			"If the reply is about your account, quota or sender, mend that. The mails follow by themselves within 5 minutes.")
 	}
 }
 

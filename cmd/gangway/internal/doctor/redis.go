@@ -2,6 +2,8 @@ package doctor
 
 import (
 	"context"
+	"crypto/x509"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -17,13 +19,21 @@ func (e *examination) redis(ctx context.Context, env *config.Env) {
 	}
 	client := target.Client()
 	defer client.Close()
-	if !e.passes("redis", client.Ping(ctx).Err(), reach) {
+	err := client.Ping(ctx).Err()
+	if _, untrusted := errors.AsType[x509.UnknownAuthorityError](err); untrusted {
+		e.passes("redis", err, "Name the authority of its certificate in GANGWAY_REDIS_CA_FILE.")
+		return
+	}
+	if !e.passes("redis", err, reach) || !e.redisRights(ctx, client) {
 		return
 	}
 	info := client.InfoMap(ctx) // hosted Redis often forbids CONFIG
 	e.redisSetUp(info.Item("Server", "redis_version"), info.Item("Memory", "maxmemory_policy"))
 
 	broker := tasks.NewBroker(client)
+	if !e.passes("redis", broker.Announce(ctx), "Point GANGWAY_REDIS_URL at the primary, and check that it has memory left.") {
+		return
+	}
 	workers, err := broker.Workers()
 	if !e.passes("workers", err, reach) {
 		return

@@ -16,7 +16,7 @@ var smtpRemedies = map[mailer.Class]string{
 		"For a local relay without TLS, add ?tls=none to GANGWAY_SMTP_URL.",
 	mailer.ClassAuth:      "Correct the user and password in GANGWAY_SMTP_URL.",
 	mailer.ClassTemporary: "The server asks for patience. If this lasts, check its quota and its limit on connections, and set GANGWAY_SMTP_RATE or the workers' --concurrency.",
-	mailer.ClassSetup:     "The server refuses us: check GANGWAY_MAIL_FROM, GANGWAY_SMTP_HELO and the login in GANGWAY_SMTP_URL.",
+	mailer.ClassSetup:     "The server refuses us: check the account's quota, GANGWAY_MAIL_FROM, GANGWAY_SMTP_HELO and the login in GANGWAY_SMTP_URL.",
 	mailer.ClassRecipient: "The server refuses this recipient. Try another address.",
 }
 
