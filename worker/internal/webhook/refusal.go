@@ -22,7 +22,7 @@ func (r Refusal) Error() string { return fmt.Sprintf("the receiver answered %d",
 // parseRetryAfter reads the header's two forms, seconds and a date. It returns 0 for anything else.
 func parseRetryAfter(header string, now time.Time) time.Duration {
 	if seconds, err := strconv.ParseUint(header, 10, 16); err == nil || errors.Is(err, strconv.ErrRange) {
-		return min(time.Duration(seconds)*time.Second, longestRetryAfter) //nolint:gosec // it has at most 16 bits
+		return min(time.Duration(seconds)*time.Second, longestRetryAfter)
 	}
 	if date, err := http.ParseTime(header); err == nil {
 		return min(max(date.Sub(now), 0), longestRetryAfter)
