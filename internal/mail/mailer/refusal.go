@@ -3,6 +3,7 @@ package mailer
 import (
 	"net/textproto"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -18,41 +19,57 @@ var (
 	senderOrLoginCode = regexp.MustCompile(`^5\.(1\.[78]|7\.[89])$`)
 
 	badAddressWords = regexp.MustCompile(strings.Join([]string{
-		`\bno such (local |e-?mail )?(user|recipient|mailbox|address|person)`,
-		`\b(unknown|invalid|nonexistent|non-existent) (local )?(user|recipient|mailbox)\b`,
+		`\bno such (local |e-?mail )?(user|recipient|mailbox|address|person|domain)`,
+		`\b(unknown|invalid|nonexistent|non-existent) (local )?(user|recipient|mailbox|rcpt to address)\b`,
 		`\b(user|recipient|mailbox|recipient address) +(is |was )?(unknown|not found|not known|does not exist|doesn't exist)`,
+		`\b(address|account that you tried to reach) +does not exist`,
 		`\b(bad|malformed|illegal) recipient address`,
 		`\bno mailbox here\b`,
 		`\brecipient address rejected: domain not found`,
 	}, "|"))
+	// badSyntaxWords do not say whose address is meant, so they count only with the code for a bad argument.
+	badSyntaxWords = regexp.MustCompile(`\b(invalid|malformed) address`)
 	// aboutUsWords overrule all other evidence, because some servers send 5.1.1 or "user unknown" about the sender.
-	aboutUsWords = regexp.MustCompile(`sender|mail from|from (address|header)|return.path|absender|expéditeur|remitente|remetente|mittente|afzender|` +
-		`your (\w+ )?(account|user|mailbox|ip|server|domain)|auth|log ?in|password|credential|quota|\blimit|too many|suspended|blocked|(block|black)list|` +
-		`relay(ing)? (access )?(is )?(denied|not)|(not|unable|cannot)( \w+){0,2} relay`)
+	aboutUsWords = regexp.MustCompile(strings.Join([]string{
+		`sender|sending|originator|mail from|from:|from (address|header)|return.path|absender|expéditeur|remitente|remetente|mittente|afzender`,
+		`your (\w+ )?(account|user|mailbox|ip|server|domain)|auth|sasl|smtp user|log ?in|password|credential`,
+		`quota|\blimit|too many|\bcount\b|exceeded|suspended|sandbox|blocked|(block|black)list`,
+		`relay(ing)? (access )?(is )?(denied|not)|(not|unable|cannot)( \w+){0,2} (relay|send)`,
+	}, "|"))
 
-	addressesAndLinks = regexp.MustCompile(`\S+@\S+|https?://\S+`)
+	quotedAddress = regexp.MustCompile(`[^\s<>()"',;:]+@[^\s<>()"',;:]*[^\s<>()"',;:.]`)
+	// names are the addresses, links and hosts in a reply. Their letters must not be read as words.
+	names = regexp.MustCompile(`https?://\S+|<?` + quotedAddress.String() + `>?|[\w.-]+\.[a-z]{2,}(\s|[,;)]|$)`)
+)
+
+const (
+	replyBadArgument       = 501
+	replyDomainTakesNoMail = 556 // RFC 7504
 )
 
 // blamesAddress reports whether a 5xx reply says that the recipient's address does not exist or is malformed.
 func blamesAddress(step string, reply *textproto.Error, e envelope) bool {
 	text := strings.ToLower(reply.Msg)
-	words, code := addressesAndLinks.ReplaceAllString(text, ""), enhancedCodeOf(reply)
-	quotes := func(address string) bool { return strings.Contains(text, strings.ToLower(address)) }
+	words, code := names.ReplaceAllString(text, ""), enhancedCodeOf(reply)
+	quotes := func(address string) bool {
+		return slices.Contains(quotedAddress.FindAllString(text, -1), strings.ToLower(address))
+	}
 
-	quotesOnlyUs := quotes(e.from) && !quotes(e.to)
+	quotesUs := quotes(e.from) && !strings.EqualFold(e.from, e.to)
 	asksForLogin := reply.Code >= 530 && reply.Code < 540
-	if step == stepSender || quotesOnlyUs || asksForLogin || senderOrLoginCode.MatchString(code) || aboutUsWords.MatchString(words) {
+	switch {
+	case step == stepSender || quotesUs || asksForLogin || senderOrLoginCode.MatchString(code) || aboutUsWords.MatchString(words):
 		return false
-	}
-	if badAddressCode.MatchString(code) {
+	case badAddressCode.MatchString(code):
 		return true
-	}
-	if step != stepRecipient {
-		// At later steps, a "user" or "mailbox" may be the one that we send as.
+	case strings.HasPrefix(code, "5.7."): // a matter of policy, except at Yandex
+		return step == stepRecipient && strings.Contains(words, "no such user")
+	case step != stepRecipient: // at later steps, a "user" or "mailbox" may be the one that we send as
 		return badAddressWords.MatchString(words) && (strings.Contains(words, "recipient") || quotes(e.to))
 	}
-	unknownToExchangeOnline := code == "5.4.1" && strings.Contains(words, "recipient address rejected")
-	return unknownToExchangeOnline || badAddressWords.MatchString(words)
+	unknownToExchangeOnline := code == "5.4.1" && strings.Contains(words, "recipient address rejected: access denied")
+	malformed := reply.Code == replyBadArgument && badSyntaxWords.MatchString(words)
+	return unknownToExchangeOnline || malformed || reply.Code == replyDomainTakesNoMail || badAddressWords.MatchString(words)
 }
 
 // blamesMailbox reports whether the recipient's mailbox exists, but is full or switched off.
