@@ -21,15 +21,16 @@ type follower struct {
 	pool      atomic.Pointer[pgxpool.Pool]
 	onPrimary atomic.Bool // whether the server that was seen last takes writes
 	dropping  rate.Sometimes
+	// sessionAttrs is pgx's check for the URL's target_session_attrs, or nil.
+	sessionAttrs pgconn.ValidateConnectFunc
 }
 
 func newFollower(config *pgxpool.Config) *follower {
 	// Without the interval, each query would cost a new connection for as long as there is no primary.
 	f := &follower{dropping: rate.Sometimes{Interval: time.Second}}
 	conn := config.ConnConfig
-	if conn.ValidateConnect == nil { // otherwise the URL has target_session_attrs
-		conn.ValidateConnect, config.BeforeConnect = f.requirePrimary, f.settleForReadOnly
-	}
+	f.sessionAttrs = conn.ValidateConnect
+	conn.ValidateConnect, config.BeforeConnect = f.requirePrimary, f.settleForReadOnly
 	config.PrepareConn = func(_ context.Context, idle *pgx.Conn) (bool, error) {
 		if saysReadOnly(idle.PgConn()) {
 			f.dropConnections()
@@ -46,16 +47,34 @@ func newFollower(config *pgxpool.Config) *follower {
 	return f
 }
 
+// staleStatus marks a connection whose status is not to be trusted. PgBouncer
+// goes on reporting what it heard from a standby after that has been promoted.
+const staleStatus = "stale status"
+
 // saysReadOnly reads what the server reported along with its last answer, and so costs no query.
 func saysReadOnly(conn *pgconn.PgConn) bool {
-	return conn.ParameterStatus("in_hot_standby") == "on" || conn.ParameterStatus("default_transaction_read_only") == "on"
+	reported := conn.ParameterStatus("in_hot_standby") == "on" || conn.ParameterStatus("default_transaction_read_only") == "on"
+	return reported && conn.CustomData()[staleStatus] == nil
 }
 
-func (f *follower) requirePrimary(_ context.Context, candidate *pgconn.PgConn) error {
-	f.onPrimary.Store(!saysReadOnly(candidate))
-	if saysReadOnly(candidate) {
-		return ErrReadOnly
+func (f *follower) requirePrimary(ctx context.Context, candidate *pgconn.PgConn) error {
+	if f.sessionAttrs != nil {
+		if err := f.sessionAttrs(ctx, candidate); err != nil {
+			return err
+		}
 	}
+	if saysReadOnly(candidate) {
+		err := pgconn.ValidateConnectTargetSessionAttrsReadWrite(ctx, candidate)
+		if errors.Is(err, pgconn.ErrReadOnlyConnection) {
+			f.onPrimary.Store(false)
+			return ErrReadOnly
+		}
+		if err != nil {
+			return err
+		}
+		candidate.CustomData()[staleStatus] = true
+	}
+	f.onPrimary.Store(true)
 	return nil
 }
 
@@ -69,7 +88,7 @@ func (f *follower) settleForReadOnly(ctx context.Context, next *pgx.ConnConfig) 
 	case err == nil:
 		return probe.Close(ctx)
 	case errors.Is(err, ErrReadOnly):
-		next.ValidateConnect = nil
+		next.ValidateConnect = f.sessionAttrs
 		return nil
 	}
 	return err

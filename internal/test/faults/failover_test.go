@@ -62,10 +62,12 @@ func TestThePoolFollowsAFailover(t *testing.T) {
 		name   string
 		byName bool
 		demote func(*testing.T, *testkit.Service)
+		option string
 	}{
-		{"a name, and the old primary is fenced", true, fence},
-		{"a name, and the old primary comes back as a standby", true, func(_ *testing.T, s *testkit.Service) { s.Demote() }},
-		{"a host list", false, fence},
+		{"a name, and the old primary is fenced", true, fence, ""},
+		{"a name, and the old primary comes back as a standby", true, func(_ *testing.T, s *testkit.Service) { s.Demote() }, ""},
+		{"a host list", false, fence, ""},
+		{"a host list that asks for a primary, which a fenced one still is", false, fence, "&target_session_attrs=primary"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			f := prepare(t, testkit.Options{OwnPostgres: true})
@@ -77,7 +79,7 @@ func TestThePoolFollowsAFailover(t *testing.T) {
 			if c.byName {
 				hosts = movingName(t, &target)
 			}
-			f.UseDatabase(strings.Replace(primary.URL, devstack.Loopback(primary.Port), hosts, 1))
+			f.UseDatabase(strings.Replace(primary.URL, devstack.Loopback(primary.Port), hosts, 1) + c.option)
 			f.addAPIs(1)
 			f.addWorkers(1)
 			f.signUp(9)
@@ -108,4 +110,16 @@ func TestThePoolFollowsAFailover(t *testing.T) {
 			f.Do("GET", "/readyz", nil).Is(200)
 		})
 	}
+}
+
+func TestAStandbyBehindPgBouncerIsUsedOnceItIsPromoted(t *testing.T) {
+	f := prepare(t, testkit.Options{OwnPostgres: true})
+	standby := f.PostgresServer.StartStandby()
+	pooled := startPgBouncer(t, standby.URL)
+	require.Contains(t, testkit.Run(t, f.Env.With(pooled), "migrate").Err, "read-only")
+
+	require.Equal(t, "t", ask(t, standby, "SELECT pg_promote()"))
+
+	migration := testkit.Run(t, f.Env.With(pooled), "migrate")
+	assert.Zero(t, migration.Code, migration.Err)
 }

@@ -54,8 +54,9 @@ func TestPostgresCrashesUnderLoad(t *testing.T) {
 	f.kept()
 }
 
-func TestBehindPgBouncerInTransactionMode(t *testing.T) {
-	direct, err := url.Parse(testkit.EmptyDatabase(t))
+// startPgBouncer puts a PgBouncer in transaction mode before a database, and returns the setting that leads through it.
+func startPgBouncer(t *testing.T, database string) Env {
+	direct, err := url.Parse(database)
 	require.NoError(t, err)
 	password, _ := direct.User.Password()
 	port, file := devstack.FreePort(), filepath.Join(t.TempDir(), "pgbouncer.ini")
@@ -80,7 +81,11 @@ default_pool_size = 3
 	log := testkit.NewLog(t)
 	testkit.Spawn(t, cmd, log)
 	testkit.Await(t, "PgBouncer", func() bool { return log.Has("process up") })
-	pooled := Env{"GANGWAY_DATABASE_URL": "postgres://gangway@" + devstack.Loopback(port) + "/gangway?sslmode=disable"}
+	return Env{"GANGWAY_DATABASE_URL": "postgres://gangway@" + devstack.Loopback(port) + "/gangway?sslmode=disable"}
+}
+
+func TestBehindPgBouncerInTransactionMode(t *testing.T) {
+	pooled := startPgBouncer(t, testkit.EmptyDatabase(t))
 	migration := testkit.Run(t, pooled, "migrate")
 	require.Zero(t, migration.Code, migration.Err)
 
