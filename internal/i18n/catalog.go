@@ -1,6 +1,7 @@
 package i18n
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -41,19 +42,34 @@ func (c *Catalog) nearest(locale string) *Language {
 		return exact
 	}
 	wanted := language.Make(locale)
-	_, index, confidence := c.matcher.Match(wanted)
-	match := c.offered[index]
-	// The matcher offers English for many languages, only because their speakers often know it. The app's default is a better guess.
-	onlyCommonTongue := baseOf(language.Make(match)) == "en" && baseOf(wanted) != "en"
-	if confidence != language.No && !onlyCommonTongue {
-		return c.languages[match]
+	if _, index, confidence := c.matcher.Match(wanted); confidence != language.No && akin(wanted, language.Make(c.offered[index])) {
+		return c.languages[c.offered[index]]
 	}
 	for _, name := range c.offered {
-		if baseOf(language.Make(name)) == baseOf(wanted) {
-			return c.languages[name] // the same language in another script
+		if standardOf(language.Make(name)) == standardOf(wanted) {
+			return c.languages[name] // another script or dialect, which the matcher takes to be too far away
 		}
 	}
 	return nil
+}
+
+// akin reports whether the two are one language, or so close that each matches the other. The matcher also offers
+// a language only because readers often know it, such as Russian for Armenian. The app's default is a better guess then.
+func akin(wanted, offered language.Tag) bool {
+	_, _, back := language.NewMatcher([]language.Tag{wanted}).Match(offered)
+	return standardOf(wanted) == standardOf(offered) || back != language.No
+}
+
+// standards are the written standards of dialects and varieties that x/text does not map.
+var standards = map[string]string{
+	"gsw": "de", "nb": "no", "nn": "no", "prs": "fa", "yue": "zh",
+	"acm": "ar", "aeb": "ar", "afb": "ar", "ajp": "ar", "apc": "ar", "arq": "ar", "ars": "ar", "ary": "ar", "arz": "ar",
+}
+
+// standardOf returns the code that all varieties of a language share, such as ar for arb and arz.
+func standardOf(tag language.Tag) string {
+	macro, _ := language.Macro.Canonicalize(tag)
+	return cmp.Or(standards[baseOf(macro)], baseOf(macro))
 }
 
 func baseOf(tag language.Tag) string {

@@ -70,21 +70,22 @@ func TestFaultyOverridesAreNamed(t *testing.T) {
 
 func TestBestFindsANearLanguage(t *testing.T) {
 	dir := t.TempDir()
-	for _, tag := range []string{"nb", "zh", "zh-TW", "nl-BE", "he", "fil", "sr-Latn", "az-Arab", "de-AT"} {
+	for _, tag := range []string{"nb", "zh", "zh-TW", "nl-BE", "he", "fil", "sr-Latn", "az-Arab", "de-AT", "ru", "arz", "fa", "hr", "mi"} {
 		require.NoError(t, os.WriteFile(filepath.Join(dir, tag+".json"), []byte("{}"), 0o600))
 	}
 	catalog, err := Load(dir)
 	require.NoError(t, err)
 	for locale, want := range map[string]string{
-		"no": "nb", "nn-NO": "nb", "iw": "he", "tl": "fil", "gsw": "de", // another code
+		"no": "nb", "nn-NO": "nb", "iw": "he", "tl": "fil", "gsw": "de", "ar": "arz", "apc": "arz", "prs": "fa", "pes": "fa", "bs": "hr", "cmn": "zh", // another code
 		"zh-Hant": "zh-TW", "zh-HK": "zh-TW", "zh-Hans-SG": "zh", "sr": "sr-Latn", "az": "az-Arab", // another script
 		"nl": "nl-BE", "nl-NL": "nl-BE", "pt-PT": "pt", "de-CH": "de", "de-AT-1996": "de-AT", "en-IN": "en", "es-MX": "es", // another region
 		"fi": "fr", "ja": "fr", "sw": "fr", "cy": "fr", "it": "fr", "": "fr", "mul": "fr", // none is near, so the app's default
+		"hy": "fr", "kk": "fr", "eu": "fr", "ckb": "fr", // a language that many of their readers know is not near
 	} {
 		assert.Equal(t, want, catalog.Best(locale, "fr").Tag, locale)
 	}
 	assert.Equal(t, "en", catalog.Best("fi").Tag)
-	for locale, want := range map[string]string{"he": "rtl", "az-Arab": "rtl", "sr-Latn": "ltr", "zh": "ltr", "en": "ltr"} {
+	for locale, want := range map[string]string{"he": "rtl", "arz": "rtl", "az-Arab": "rtl", "sr-Latn": "ltr", "zh": "ltr", "en": "ltr"} {
 		assert.Equal(t, want, catalog.Best(locale).Direction, locale)
 	}
 }

@@ -150,8 +150,16 @@ func parse(text []byte) (messages, error) {
 }
 
 func newLanguage(tag string, all messages) (*Language, error) {
-	bundle := goi18n.NewBundle(language.Make(tag))
-	if err := bundle.AddMessages(language.Make(tag), slices.Collect(maps.Values(all))...); err != nil {
+	// go-i18n refuses a language for which it has no plural rules, so such a language borrows them.
+	var bundle *goi18n.Bundle
+	var err error
+	for _, plurals := range []string{tag, standardOf(language.Make(tag)), "en"} {
+		bundle = goi18n.NewBundle(language.Make(plurals))
+		if err = bundle.AddMessages(language.Make(plurals), slices.Collect(maps.Values(all))...); err == nil {
+			break
+		}
+	}
+	if err != nil {
 		return nil, err
 	}
 	id := uuid.NewSHA1(uuid.NameSpaceURL, []byte("urn:gangway:language:"+tag))
