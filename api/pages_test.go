@@ -97,3 +97,20 @@ func TestThePublicURLsPathMayBeStrippedOrNot(t *testing.T) {
 		}
 	}
 }
+
+func TestADoubleClickAsksForOneNewLink(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	app.SignUp(mira).Is(201)
+	expired := app.Mail.Await(mira, 1).Link
+	app.SQL("UPDATE links SET expires_at = now()")
+
+	for i, page := range []string{expired, "/confirm/cut-short"} {
+		statuses := atOnce(3, func(int) testkit.Answer {
+			return app.Do("POST", page, url.Values{"action": {"resend"}, "email": {mira}})
+		})
+		app.Settle()
+		assert.Equal(t, map[int]int{200: 3}, statuses)
+		assert.Len(t, app.Mail.To(mira), 2+i)
+	}
+}

@@ -39,6 +39,8 @@ type JobData struct {
 	Email  string `json:"email,omitempty"`
 	Locale string `json:"locale,omitempty"`
 	Event  *Event `json:"event,omitempty"`
+	// Page tells apart the pages whose button asked for a mail.
+	Page string `json:"page,omitempty"`
 }
 
 // Claim takes the task's job for the length of the lease, or returns ErrNotFound

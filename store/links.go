@@ -1,6 +1,8 @@
 package store
 
 import (
+	"encoding/hex"
+
 	"github.com/google/uuid"
 
 	"context"
@@ -36,13 +38,33 @@ type Link struct {
 // Request queues a mail with a new link, in the user's language if locale is
 // empty. Earlier links stay valid.
 func (l Links) Request(ctx context.Context, purpose Purpose, account Account, locale string) error {
-	kind := tasks.ConfirmationMail
-	if purpose == Reset {
-		kind = tasks.ResetMail
-	}
 	return l.db.write(ctx, func(o *outbox) {
-		o.addJob(newJob{kind: kind, app: account.AppUUID, user: &account.UUID, data: &JobData{Locale: locale}})
+		o.addJob(newJob{kind: purpose.mailKind(), app: account.AppUUID, user: &account.UUID, data: &JobData{Locale: locale}})
 	})
+}
+
+// RequestFromPage is Request for the button on the page of a token, known or not. The second press of a double click adds no mail.
+func (l Links) RequestFromPage(ctx context.Context, purpose Purpose, account Account, token string) error {
+	page := hex.EncodeToString(secret.Digest(token))
+	return l.db.transact(ctx, func(tx *transaction) error {
+		if err := exec(ctx, tx, `SELECT FROM users WHERE id = $1 FOR NO KEY UPDATE`, account.UUID); err != nil {
+			return err
+		}
+		justPressed, err := scalar[bool](ctx, tx, `
+			SELECT EXISTS (SELECT FROM jobs WHERE user_id = $1 AND kind = $2 AND data->>'page' = $3 AND created_at > now() - interval '10 seconds')`,
+			account.UUID, purpose.mailKind(), page)
+		if err == nil && !justPressed {
+			tx.addJob(newJob{kind: purpose.mailKind(), app: account.AppUUID, user: &account.UUID, data: &JobData{Page: page}})
+		}
+		return err
+	})
+}
+
+func (p Purpose) mailKind() tasks.Kind {
+	if p == Reset {
+		return tasks.ResetMail
+	}
+	return tasks.ConfirmationMail
 }
 
 // Issue is called before each try to send a job's mail. It returns the recipient

@@ -45,11 +45,25 @@ func (l *Links) MailTo(ctx context.Context, req *Request, purpose store.Purpose,
 	} else if err != nil {
 		return err
 	}
-	return l.mail(ctx, purpose, user, locale)
+	if !l.mayMail(ctx, purpose, user) {
+		return nil
+	}
+	return l.store.Links.Request(ctx, purpose, user, locale)
 }
 
-// MailToAllApps is MailTo for someone whose link is unknown, so that nothing tells their app.
-func (l *Links) MailToAllApps(ctx context.Context, req *Request, purpose store.Purpose, email account.Email) error {
+// Replace mails a new link to the reader of an expired one.
+func (l *Links) Replace(ctx context.Context, req *Request, purpose store.Purpose, expired store.Link, token string) error {
+	if err := l.limits.countClient(ctx, req, linksPerClient); err != nil {
+		return err
+	}
+	if err := req.refusal(); err != nil || !l.mayMail(ctx, purpose, expired.Account) {
+		return err
+	}
+	return l.store.Links.RequestFromPage(ctx, purpose, expired.Account, token)
+}
+
+// MailToAllApps is Replace for someone whose link is unknown, so that nothing tells their app.
+func (l *Links) MailToAllApps(ctx context.Context, req *Request, purpose store.Purpose, email account.Email, token string) error {
 	if err := l.limits.countClient(ctx, req, linksPerClient); err != nil {
 		return err
 	}
@@ -58,18 +72,17 @@ func (l *Links) MailToAllApps(ctx context.Context, req *Request, purpose store.P
 	}
 	users, err := l.store.Users.AccountsInAllApps(ctx, email.Key)
 	for _, user := range users {
-		err = errors.Join(err, l.mail(ctx, purpose, user, ""))
+		if l.mayMail(ctx, purpose, user) {
+			err = errors.Join(err, l.store.Links.RequestFromPage(ctx, purpose, user, token))
+		}
 	}
 	return err
 }
 
-// mail also returns nil when it sends nothing, because the reason would tell a stranger about the account.
-func (l *Links) mail(ctx context.Context, purpose store.Purpose, user store.Account, locale string) error {
+// mayMail gives no reason, because that would tell a stranger about the account.
+func (l *Links) mayMail(ctx context.Context, purpose store.Purpose, user store.Account) bool {
 	alreadyConfirmed := purpose == store.Confirm && user.Verified
-	if user.Disabled || alreadyConfirmed || !l.limits.allowsMailTo(ctx, user) {
-		return nil
-	}
-	return l.store.Links.Request(ctx, purpose, user, locale)
+	return !user.Disabled && !alreadyConfirmed && l.limits.allowsMailTo(ctx, user)
 }
 
 // findUsable returns a link of the request's app, or says why it cannot be used.

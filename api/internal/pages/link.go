@@ -36,7 +36,7 @@ func (s *Site) linkPage(c *web.Call, purpose store.Purpose, use func(*page, stor
 	case purpose == store.Confirm && link.Verified:
 		return p.show(http.StatusOK, "confirmed")
 	case p.pressed(resend.Action):
-		if err := s.uses.Links.MailTo(c.Ctx, c.Caller, purpose, account.Email{Key: link.EmailKey}, ""); err != nil {
+		if err := s.uses.Links.Replace(c.Ctx, c.Caller, purpose, link, c.PathToken("hash")); err != nil {
 			return err
 		}
 		return p.show(http.StatusOK, "sent")
@@ -60,7 +60,7 @@ func (s *Site) unknownLinkPage(p *page, purpose store.Purpose, in *fields.Reader
 	}
 	if p.pressed(resend.Action) {
 		email := fields.Required(in, "email", account.ParseEmail)
-		err := s.uses.Links.MailToAllApps(p.Ctx, p.CallerWith(in), purpose, email)
+		err := s.uses.Links.MailToAllApps(p.Ctx, p.CallerWith(in), purpose, email, p.PathToken("hash"))
 		if err == nil {
 			return p.show(http.StatusOK, "sent")
 		}
