@@ -1,20 +1,23 @@
 # docs/deployment.md says how to write .env and start this.
 name: gangway
 
-# Every setting in .env reaches Gangway. These only add what it needs if .env is silent.
+# Every setting in .env reaches Gangway. Those listed here may also come from the shell, and some have a default.
 x-settings: &settings
   GANGWAY_DATABASE_URL: ${GANGWAY_DATABASE_URL-postgres://gangway:${POSTGRES_PASSWORD}@postgres/gangway?sslmode=disable}
   GANGWAY_REDIS_URL: ${GANGWAY_REDIS_URL-redis://redis:6379}
   GANGWAY_SMTP_URL: ${GANGWAY_SMTP_URL-smtp://mailpit:1025?tls=none}
   GANGWAY_MAIL_FROM: ${GANGWAY_MAIL_FROM:-Gangway <gangway@example.com>}
   GANGWAY_PUBLIC_URL: ${GANGWAY_PUBLIC_URL:-http://localhost:5000}
+  GANGWAY_SECRET: ${GANGWAY_SECRET:-}
+  GANGWAY_SECRET_PREVIOUS: ${GANGWAY_SECRET_PREVIOUS:-}
+  GANGWAY_TRUSTED_PROXIES: ${GANGWAY_TRUSTED_PROXIES:-}
   GANGWAY_OPS_LISTEN: ${GANGWAY_OPS_LISTEN:-:9090}
   GANGWAY_MONITOR_LISTEN: ${GANGWAY_MONITOR_LISTEN:-:5001}
 
 x-gangway: &gangway
   image: gangway
   pull_policy: never
-  env_file: [.env]
+  env_file: [{ path: .env, required: false }]
   environment: *settings
   # For the settings that name a file or folder, as in GANGWAY_DKIM_KEY_FILE=/etc/gangway/dkim.pem.
   volumes: ["./files:/etc/gangway:ro"]
@@ -73,6 +76,7 @@ services:
     command: [monitor]
     environment:
       <<: *settings
+      GANGWAY_MONITOR_PASSWORD: ${GANGWAY_MONITOR_PASSWORD:-}
       # It gets none of the secrets that it has no use for.
       GANGWAY_DATABASE_URL: ""
       GANGWAY_SECRET: ""
