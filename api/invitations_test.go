@@ -342,7 +342,9 @@ func TestAnAdminsInvitationsEndWithTheirRole(t *testing.T) {
 			app.Mail.Await(prefix+email, 1)
 		}
 		app.SignUpTo(path.Base(tenant), "waiting-"+email).Is(201)
-		app.Keyed("POST", tenant+"/invitations", J{"email": "vouched-" + email}).Is(201) // now the app is its inviter
+		app.Keyed("POST", tenant+"/invitations", J{"email": "second-" + email}).Is(201)                   // only sent again
+		app.Keyed("POST", tenant+"/invitations", J{"email": "vouched-" + email, "role": "admin"}).Is(201) // now the app is its inviter
+		app.Mail.Await("second-"+email, 2)
 		app.Keyed("PUT", tenant+"/members/"+email, J{"role": "admin"}).Is(200)
 		app.Keyed("PUT", "/users/"+email, J{"name": "Still an admin"}).Is(200)
 		require.Equal(t, []string{"pending", "pending", "pending"}, app.Get(tenant+"/invitations").Column("status"))
@@ -350,7 +352,7 @@ func TestAnAdminsInvitationsEndWithTheirRole(t *testing.T) {
 		end(tenant, email).Is(200)
 
 		assert.Equal(t, []string{"revoked", "revoked", "pending"}, app.Get(tenant+"/invitations").Column("status"), name)
-		app.SignUp("second-"+email, J{"invitationToken": app.Mail.Await("second-"+email, 1).Token()}).Refused("invitationToken:invitation_not_found")
+		app.SignUp("second-"+email, J{"invitationToken": app.Mail.Await("second-"+email, 2).Token()}).Refused("invitationToken:invitation_not_found")
 		app.Confirm("waiting-"+email, 2).Is(200)
 		assert.NotContains(t, app.Members(path.Base(tenant)), "waiting-"+email)
 	}

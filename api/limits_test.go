@@ -240,11 +240,11 @@ func TestForwardedForNamesTheClientInEverySpelling(t *testing.T) {
 	}
 	for _, spelling := range []string{
 		"203.0.113.7:51000", `"203.0.113.7"`, "203.0.113.7:1, 10.1.1.1:443", "unknown,203.0.113.7:2,", "[::ffff:203.0.113.7]:3",
-		"[2001:db8::7]:51000", "[2001:db8::7]", "2001:db8::7", "2001:db8::7%eth0",
+		"[2001:db8::7]:51000", "[2001:db8::7]", "2001:db8::7", "2001:db8::7%eth0", "2001:db8::7:51000", "::ffff:203.0.113.7:51000",
 	} {
 		attempt(app, app.URL, from(spelling)...).Is(400)
 	}
-	for port := range 60 - 5 {
+	for port := range 60 - 6 {
 		attempt(app, app.URL, from(fmt.Sprint("203.0.113.7:", 40000+port))...).Is(400)
 	}
 	attempt(app, app.URL, from("198.51.100.1, 203.0.113.7:9")...).Is(429)

@@ -1328,7 +1328,7 @@ components:
         refreshTokenLifetimeSeconds: {type: integer, minimum: 1}
         requirePkce: {type: boolean, description: 'A sign-in needs a codeChallenge, and the second use of its code ends it'}
         refreshGraceSeconds: {type: integer, minimum: 0, maximum: 300, description: How long a used refresh token gets the same successor again}
-        maxTokenTenants: {type: integer, minimum: 1, maximum: 400, description: The most tenants in a token}
+        maxTokenTenants: {type: integer, minimum: 1, maximum: 425, description: The most tenants in a token}
         isDisabled: {type: boolean}
         createdAt: {$ref: '#/components/schemas/Time'}
         updatedAt: {$ref: '#/components/schemas/Time'}
@@ -1501,7 +1501,7 @@ components:
         refreshTokenLifetimeSeconds: {type: integer, minimum: 1}
         requirePkce: {type: boolean, description: 'A sign-in needs a codeChallenge, and the second use of its code ends it'}
         refreshGraceSeconds: {type: integer, minimum: 0, maximum: 300, description: How long a used refresh token gets the same successor again}
-        maxTokenTenants: {type: integer, minimum: 1, maximum: 400, description: The most tenants in a token}
+        maxTokenTenants: {type: integer, minimum: 1, maximum: 425, description: The most tenants in a token}
     Invite:
       type: object
       description: A renewed invitation keeps the role and language that are left out.

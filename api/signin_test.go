@@ -282,7 +282,7 @@ func TestATokenHoldsABoundedNumberOfTenants(t *testing.T) {
 	claim := func(tokens testkit.Answer) string {
 		app.As(tokens, "GET", "/users/me", nil).Is(200)
 		for _, name := range []string{"accessToken", "idToken"} {
-			assert.Less(t, len(tokens.Item(name)), 35<<10)
+			assert.Less(t, len(tokens.Item(name)), 46<<10)
 		}
 		claims, err := verify(app, tokens.Item("accessToken"))
 		require.NoError(t, err)
@@ -297,15 +297,15 @@ func TestATokenHoldsABoundedNumberOfTenants(t *testing.T) {
 	assert.Equal(t, "[50,true]", claim(tokens))
 	assert.Less(t, len(tokens.Item("accessToken")), 6<<10)
 
-	app.Keyed("PUT", "", J{"maxTokenTenants": 401}).Refused("maxTokenTenants:out_of_range")
-	app.Set(J{"maxTokenTenants": 400})
-	assert.Equal(t, "[400,true]", claim(app.Redeem(app.Code(mira), J{"scope": strings.Repeat("s", 500)})))
+	app.Keyed("PUT", "", J{"maxTokenTenants": 426}).Refused("maxTokenTenants:out_of_range")
+	app.Set(J{"maxTokenTenants": 425})
+	assert.Equal(t, "[425,true]", claim(app.Redeem(app.Code(mira), J{"scope": strings.Repeat("<", 1000)})), "JSON writes each < as six bytes")
 }
 
 func TestANativeAppGetsItsLinksAndALoopbackPortOfItsChoice(t *testing.T) {
 	t.Parallel()
 	app := testkit.Start(t)
-	for _, unsafe := range []string{"javascript://x/{token}", "JavaScript:{token}", "data:text/html,{token}", "file:///{token}", "localhost:3000/{token}", "/reset/{token}", "acme://a b/{token}"} {
+	for _, unsafe := range []string{"javascript://x/{token}", "JavaScript:{token}", "data:text/html,{token}", "file:///{token}", "localhost:3000/{token}", "/reset/{token}", "acme://a b/{token}", "htps://example.com/{token}"} {
 		app.Keyed("PUT", "", J{"resetUrl": unsafe}).Refused("resetUrl:invalid")
 	}
 	app.Set(J{

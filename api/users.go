@@ -109,7 +109,7 @@ func (s *server) refuseFixedFields(c *web.Call, in *fields.Reader) error {
 	refuse := func(field, detail string) { in.Fail(field, problem.New("read_only", "%s", detail)) }
 	if sent := in.String("email"); sent != "" && sent != c.User.Email {
 		if email, err := account.ParseEmail(sent); err != nil || email.Key != c.User.EmailKey {
-			refuse("email", "This route cannot change the address.")
+			refuse("email", "An account's address cannot be changed.")
 		}
 	}
 	if in.String("password") != "" {
@@ -119,10 +119,10 @@ func (s *server) refuseFixedFields(c *web.Call, in *fields.Reader) error {
 	if verified == nil || *verified == c.User.Verified {
 		return nil
 	}
-	// The user may have confirmed since the client read the record. Then the client's updatedAt is older than ours.
-	user, err := s.store.Users.Get(c.Ctx, c.App().UUID, c.User.UUID)
+	// The user may have confirmed since the client read the record, which its updatedAt shows.
+	confirmedAt, err := s.store.Users.ConfirmedAt(c.Ctx, c.User.UUID)
 	readAt, unreadable := time.Parse(time.RFC3339, in.String("updatedAt"))
-	readBeforeConfirmation := !*verified && unreadable == nil && readAt.Before(user.UpdatedAt.Truncate(time.Millisecond))
+	readBeforeConfirmation := unreadable == nil && confirmedAt != nil && readAt.Before(confirmedAt.Truncate(time.Millisecond))
 	if !readBeforeConfirmation {
 		refuse("emailVerified", "This route cannot change whether the address is confirmed. POST /api/v1/user-confirm-hashes mails a link that confirms it.")
 	}

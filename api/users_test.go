@@ -166,6 +166,8 @@ func TestUpdatingAUserRefusesWhatItCannotChange(t *testing.T) {
 		assert.Empty(t, ignored(update(sentBack(before).With(J{"name": "Mira"})).Is(200)))
 		assert.Equal(t, "referralCode", ignored(update(sentBack(before).With(J{"referralCode": "ref_mine"})).Is(200)))
 		update(J{"email": " MIRA@example.com", "password": nil}).Is(200)
+		update(J{"name": "Changed since"}).Is(200)
+		update(sentBack(before).With(J{"emailVerified": false})).Refused("emailVerified:read_only")
 		assert.Equal(t, "true", update(unconfirmed).Is(200).Item("emailVerified"), "a record that was read before the confirmation passes")
 	}
 }

@@ -79,6 +79,7 @@ type Invite struct {
 
 	DefaultLocale string
 	// Inviter is the tenant's admin who invites, or nil for the app. The invitation ends when they stop being one.
+	// A renewal that names no role does not vouch for a new admin, so that invitation keeps its inviter.
 	Inviter *uuid.UUID
 }
 
@@ -95,7 +96,8 @@ func (v Invitations) Invite(ctx context.Context, invite Invite) (Invitation, err
 			WHERE NOT EXISTS (SELECT FROM memberships WHERE tenant_id = $3 AND user_id = (SELECT id FROM users WHERE email_key = $5 AND app_id`+is+`$2))
 			ON CONFLICT (tenant_id, email_key) WHERE status = 'pending'
 			DO UPDATE SET email = $4, role = coalesce(nullif($6, ''), invitations.role), locale = coalesce(nullif($7, ''), invitations.locale),
-				expires_at = excluded.expires_at, inviter_id = $10, updated_at = now()
+				inviter_id = CASE WHEN $6 = '' AND invitations.role = 'admin' THEN coalesce(invitations.inviter_id, $10) ELSE $10 END,
+				expires_at = excluded.expires_at, updated_at = now()
 			RETURNING id`,
 			account.NewID(), invite.App, invite.Tenant, invite.Email.Typed, invite.Email.Key,
 			invite.Role, invite.Locale, invite.DefaultLocale, invite.Lifetime, invite.Inviter)

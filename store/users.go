@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -175,4 +176,9 @@ func replaceTags(ctx context.Context, tx *transaction, app, user uuid.UUID, tags
 		}
 	}
 	return nil
+}
+
+// ConfirmedAt returns when a user proved their address, or nil.
+func (u Users) ConfirmedAt(ctx context.Context, user uuid.UUID) (*time.Time, error) {
+	return scalar[*time.Time](ctx, u.db.pool, `SELECT verified_at FROM users WHERE id = $1`, user)
 }

@@ -1,12 +1,14 @@
 package main
 
 import (
+	"crypto/rand"
 	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
 	"regexp"
 	"strconv"
+	"strings"
 	"testing"
 
 	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
@@ -133,7 +135,7 @@ func TestWhatAReleaseStoredOpensWholeAfterTheUpgrade(t *testing.T) {
 		}
 		app.Redeem(unusedCode).Is(201)
 		if !answers[""].Get("items.0.maxTokenTenants").Exists() {
-			assert.Equal(t, "[400,5,false]", app.Keyed("PUT", "", J{"color": "#000"}).Item("[maxTokenTenants,refreshGraceSeconds,requirePkce]"))
+			assert.Equal(t, "[425,5,false]", app.Keyed("PUT", "", J{"color": "#000"}).Item("[maxTokenTenants,refreshGraceSeconds,requirePkce]"))
 		}
 
 		mailsBefore := map[string]int{}
@@ -263,5 +265,19 @@ func TestAReleaseKeepsWorkingDuringARollingUpgrade(t *testing.T) {
 			}
 		}
 		assert.Equal(t, store.JobCounts{Done: app.Jobs().Done}, app.Jobs())
+	})
+}
+
+func TestARoleThatCouldUseAReleasesTablesCanUseTheNewOnes(t *testing.T) {
+	fromEachRelease(t, func(t *testing.T, old, app *testkit.App) {
+		role := "role_" + strings.ToLower(rand.Text())
+		old.SQL(fmt.Sprintf("CREATE ROLE %[1]s LOGIN PASSWORD '%[1]s'; GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA public TO %[1]s", role))
+
+		app.Gangway("migrate")
+
+		asRole := Env{"GANGWAY_DATABASE_URL": app.Env["GANGWAY_DATABASE_URL"] + "&user=" + role + "&password=" + role}
+		report := testkit.Run(t, app.Env.With(asRole), "doctor").Out
+		assert.Regexp(t, `ok +postgres`, report)
+		assert.NotContains(t, report, "lacks rights")
 	})
 }

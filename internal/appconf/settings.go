@@ -22,8 +22,9 @@ const Staleness = time.Second
 const (
 	day                 Seconds = 24 * 60 * 60
 	defaultRefreshGrace Seconds = 5
-	// mostTokenTenants makes a token of about 34 KiB, which still fits the headers that our own routes take.
-	mostTokenTenants = 400
+	// mostTokenTenants is as many as the routes of schema 2's release took. With the longest scope it makes
+	// a token of about 46 KiB, which must fit the headers that internal/serve allows.
+	mostTokenTenants = 425
 )
 
 // Settings are stored as JSON under these names, so the names cannot change.

@@ -44,8 +44,11 @@ func isSafeScheme(scheme string) bool {
 
 // isAppScheme reports whether a scheme may be one that a native app has registered for itself.
 func isAppScheme(scheme string) bool {
-	return isSafeScheme(scheme) && scheme != "http" && scheme != "https"
+	return isSafeScheme(scheme) && !webScheme.MatchString(scheme)
 }
+
+// webScheme also matches the usual typos, which would otherwise pass as an app's scheme and put a dead link into every mail.
+var webScheme = regexp.MustCompile(`^(h*t+p+s*|h+t+s|h+t+sp)$`)
 
 // ParseOrigin returns an origin as browsers spell it.
 func ParseOrigin(s string) (string, error) {

@@ -55,7 +55,7 @@ func (s Server) Run(ctx context.Context) error {
 		ReadTimeout:       10 * time.Second,
 		WriteTimeout:      30 * time.Second,
 		IdleTimeout:       2 * time.Minute,
-		MaxHeaderBytes:    36 << 10, // the largest access token, and room for other headers
+		MaxHeaderBytes:    48 << 10, // the largest access token, and room for other headers
 		ErrorLog:          slog.NewLogLogger(s.Log.Handler(), slog.LevelDebug),
 	}
 	ended := make(chan error, 1)

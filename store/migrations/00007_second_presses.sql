@@ -10,3 +10,4 @@ CREATE TABLE disowned_links (
     locale     text NOT NULL,
     expires_at timestamptz NOT NULL DEFAULT now() + interval '24 hours'
 );
+CALL gangway_copy_grants('links', 'disowned_links');

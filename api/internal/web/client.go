@@ -23,14 +23,21 @@ func clientAddress(g *gin.Context) netip.Addr {
 func bareHops(lines []string) string {
 	var hops []string
 	for hop := range strings.SplitSeq(strings.Join(lines, ","), ",") {
-		hop = strings.Trim(hop, " \t\"")
-		if withPort, err := netip.ParseAddrPort(hop); err == nil {
-			hop = withPort.Addr().String()
-		}
-		hop, _, _ = strings.Cut(strings.Trim(hop, "[]"), "%")
-		if hop != "" {
+		if hop = bareAddress(hop); hop != "" {
 			hops = append(hops, hop)
 		}
 	}
 	return strings.Join(hops, ",")
+}
+
+func bareAddress(hop string) string {
+	hop = strings.TrimLeft(strings.Trim(hop, " \t\""), "[")
+	if end := strings.IndexAny(hop, "]%"); end >= 0 {
+		return hop[:end]
+	}
+	// Without brackets, the last part is a port only if it cannot belong to the address.
+	if _, err := netip.ParseAddr(hop); err != nil && strings.Contains(hop, ":") {
+		return hop[:strings.LastIndex(hop, ":")]
+	}
+	return hop
 }

@@ -65,7 +65,7 @@ type Letter struct {
 type layout struct {
 	Kind                                                   Kind
 	Brand                                                  appconf.Brand
-	Link                                                   htmltemplate.URL // as a plain string, a native app's scheme would be filtered out of an href
+	Link                                                   any // see templateLink
 	Language, Direction, Code                              string
 	Subject, Heading, Body, Button, Note, LinkHint, Footer string
 }
@@ -146,7 +146,7 @@ func (w *Writer) Write(app *appconf.Settings, facts Facts) (Letter, error) {
 	say := func(part string) string { return language.Text("mail."+string(facts.Kind)+"."+part, values) }
 	page := layout{
 		Kind: facts.Kind, Brand: app.Brand(), Language: language.Tag, Direction: language.Direction, Code: facts.Code,
-		Link:    htmltemplate.URL(facts.Link), //nolint:gosec // the app's settings refuse schemes that run code
+		Link:    templateLink(facts.Link),
 		Subject: account.OneLine(say("subject")), Heading: say("heading"), Body: say("body"), Button: say("button"), Note: say("note"),
 		LinkHint: language.Text("mail.linkHint", values), Footer: language.Text("mail.footer", values),
 	}
@@ -154,4 +154,13 @@ func (w *Writer) Write(app *appconf.Settings, facts Facts) (Letter, error) {
 	html.Grow(4096)
 	err := errors.Join(w.text.Execute(&text, &page), w.html.Execute(&html, &page))
 	return Letter{Language: language.Tag, Subject: page.Subject, Text: text.String(), HTML: html.String()}, err
+}
+
+// templateLink marks a native app's link as safe, because html/template would filter its scheme out of an href.
+// A web link stays a string, so that a layout that puts it into a query gets it escaped.
+func templateLink(link string) any {
+	if scheme, _, _ := strings.Cut(strings.ToLower(link), ":"); scheme == "" || scheme == "http" || scheme == "https" {
+		return link
+	}
+	return htmltemplate.URL(link) //nolint:gosec // the app's settings refuse schemes that run code
 }

@@ -15,7 +15,7 @@ var rightProbes = []string{
 	"hset K f v", "hget K f", "hmget K f", "hdel K f",
 	"lpush K v", "rpush K v", "lrem K 0 v", "rpoplpush K K",
 	"sadd K v", "srem K v", "sismember K v", "smembers K",
-	"zadd K 0 v", "zrem K v", "zcard K", "zrange K 0 0", "zrangebyscore K 0 0", "zremrangebyscore K 0 0",
+	"zadd K 0 v", "zrem K v", "zcard K", "zrange K 0 0", "zrangebyscore K 0 0", "zremrangebyscore K 0 0", "zremrangebyrank K 0 0",
 	"del K",
 }
 
