@@ -35,7 +35,10 @@ func TestTasksReachAsynqWholeAlsoAfterAWipe(t *testing.T) {
 		replacement.Generation, replacement.Delay = 1, time.Hour
 		dispatcher.Dispatch(replacement)
 		var want, got []string
-		for range 300 {
+		for i := range 300 {
+			if i == 298 { // Close waits only briefly, so it is left no more than a busy machine can send in that time
+				testkit.Await(t, "the tasks", func() bool { return client.LLen(t.Context(), "asynq:{mail}:pending").Val() >= 298 })
+			}
 			task := newTask(tasks.ConfirmationMail)
 			want = append(want, task.Job.String())
 			dispatcher.Dispatch(task)

@@ -37,7 +37,9 @@ func TestMetrics(t *testing.T) {
 	get(t, worker.Ops+"/readyz").Is(200).Has(`"smtp":"ok"`)
 
 	for _, name := range named(t, `\bgangway_[a-z_]+\b`) {
-		assert.Regexp(t, `(?m)^(# TYPE )?`+name+`[ {]`, fromAPI+fromWorker, "no such metric")
+		if inDatabase := name == "gangway_db_version" || name == "gangway_copy_grants"; !inDatabase {
+			assert.Regexp(t, `(?m)^(# TYPE )?`+name+`[ {]`, fromAPI+fromWorker, "no such metric")
+		}
 	}
 	for _, declared := range regexp.MustCompile(`# TYPE (gangway_\w+)`).FindAllStringSubmatch(fromAPI+fromWorker, -1) {
 		assert.Contains(t, testkit.Read(t, "docs/monitoring.md"), declared[1], "an undocumented metric")
