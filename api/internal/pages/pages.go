@@ -43,9 +43,19 @@ func (s *Site) linkRoutes() []linkRoute {
 func (s *Site) AddRoutes(r gin.IRoutes) {
 	for _, page := range s.linkRoutes() {
 		path := "/" + page.name + "/:" + page.tokenParam
-		r.Match([]string{http.MethodGet, http.MethodHead}, path, s.door.Route(page.show))
-		r.POST(path, s.door.Route(s.countPress, page.show))
+		for _, method := range pageMethods {
+			r.Handle(method, path, s.handler(method, page))
+		}
 	}
+}
+
+var pageMethods = []string{http.MethodGet, http.MethodHead, http.MethodPost}
+
+func (s *Site) handler(method string, page linkRoute) gin.HandlerFunc {
+	if method == http.MethodPost {
+		return s.door.Route(s.countPress, page.show)
+	}
+	return s.door.Route(page.show)
 }
 
 func (s *Site) countPress(c *web.Call) error { return s.uses.Links.CountPress(c.Ctx, c.Caller) }

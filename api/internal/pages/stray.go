@@ -1,7 +1,6 @@
 package pages
 
 import (
-	"net/http"
 	"slices"
 	"strings"
 
@@ -14,7 +13,7 @@ import (
 // Mail programs cut links off or add to them, and a proxy may leave its prefix in place.
 func (s *Site) ServeStray(g *gin.Context) bool {
 	method, path := g.Request.Method, strings.ToLower(g.Request.URL.Path)
-	if !slices.Contains([]string{http.MethodGet, http.MethodHead, http.MethodPost}, method) || strings.Contains(path, "/api/v1") {
+	if !slices.Contains(pageMethods, method) || strings.Contains(path, "/api/v1") {
 		return false
 	}
 	page, token, found := s.guessLink(path)
@@ -22,11 +21,7 @@ func (s *Site) ServeStray(g *gin.Context) bool {
 		return false
 	}
 	g.AddParam(page.tokenParam, token)
-	if method == http.MethodPost {
-		s.door.Route(s.countPress, page.show)(g)
-	} else {
-		s.door.Route(page.show)(g)
-	}
+	s.handler(method, page)(g)
 	return true
 }
 
