@@ -56,8 +56,11 @@ func (c *Catalog) nearest(locale string) *Language {
 // akin reports whether the two are one language, or so close that each matches the other. The matcher also offers
 // a language only because readers often know it, such as Russian for Armenian. The app's default is a better guess then.
 func akin(wanted, offered language.Tag) bool {
+	if standardOf(wanted) == standardOf(offered) {
+		return true // the usual case, such as de-DE, is spared the cost of a new matcher
+	}
 	_, _, back := language.NewMatcher([]language.Tag{wanted}).Match(offered)
-	return standardOf(wanted) == standardOf(offered) || back != language.No
+	return back != language.No
 }
 
 // standards are the written standards of dialects and varieties that x/text does not map.
