@@ -24,13 +24,16 @@ type storedAddress struct {
 
 // rightKey returns the key that the address has today.
 func (a storedAddress) rightKey() string {
+	if account.IsASCII(a.Email) {
+		return a.Key // every release folds ASCII alike
+	}
 	if email, err := account.ParseEmail(a.Email); err == nil {
 		return email.Key
 	}
 	return a.Key
 }
 
-func (a storedAddress) outdated() bool { return !account.IsASCII(a.Email) && a.rightKey() != a.Key }
+func (a storedAddress) outdated() bool { return a.rightKey() != a.Key }
 
 func (a Account) address() storedAddress    { return storedAddress{a.UUID, a.Email, a.EmailKey} }
 func (i Invitation) address() storedAddress { return storedAddress{i.UUID, i.Email, i.EmailKey} }

@@ -1,12 +1,11 @@
 package store
 
 import (
+	"context"
 	"encoding/hex"
+	"time"
 
 	"github.com/google/uuid"
-
-	"context"
-	"time"
 
 	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/internal/secret"

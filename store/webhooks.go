@@ -118,8 +118,7 @@ func (w Webhooks) Delete(ctx context.Context, app, id uuid.UUID) error {
 // OfJob returns the receiver of a delivery, or an ObsoleteError.
 func (w Webhooks) OfJob(ctx context.Context, job Job) (SecretWebhook, error) {
 	type row struct {
-		Webhook
-		Sealed    []byte
+		sealedWebhook
 		OldIDs    []uuid.UUID
 		OldSealed [][]byte
 	}
