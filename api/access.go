@@ -32,6 +32,19 @@ func (s *server) publicBody(c *web.Call, field string) (*fields.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
+	return in, s.findApp(c, in, field)
+}
+
+// publicQuery is publicBody for a method that has no body. A client may send one with DELETE all the same.
+func (s *server) publicQuery(c *web.Call) (*fields.Reader, error) {
+	query := c.QueryFields()
+	if !query.Has("appUuid") && c.OriginApp == nil && c.Request.ContentLength > 0 {
+		return s.publicBody(c, "appUuid")
+	}
+	return query, s.findApp(c, query, "appUuid")
+}
+
+func (s *server) findApp(c *web.Call, in *fields.Reader, field string) (err error) {
 	switch id := fields.Optional(in, field, account.ParseID); {
 	case c.OriginApp != nil && id != nil && *id != c.OriginApp.UUID:
 		in.Fail(field, problem.New("origin_mismatch", "The Origin header belongs to another app."))
@@ -44,9 +57,9 @@ func (s *server) publicBody(c *web.Call, field string) (*fields.Reader, error) {
 	}
 	if errors.Is(err, store.ErrNotFound) {
 		in.Fail(field, problem.New("app_not_found", "There is no app with this id."))
-		return in, nil
+		return nil
 	}
-	return in, err
+	return err
 }
 
 // requireKey reads the app from PostgreSQL and not from the cache, so that a replaced key stops working at once.
@@ -71,6 +84,7 @@ func (s *server) requireKey(c *web.Call) error {
 		return errKeyType
 	}
 	c.Caller.App, c.Authenticated = &app, true
+	c.ActAs(store.Actor{Type: store.ActorKey})
 	return c.Caller.CheckAppEnabled()
 }
 
@@ -89,6 +103,7 @@ func (s *server) requireBearer(c *web.Call) error {
 		return refuseToken(c)
 	}
 	c.User, c.Bearer, c.Authenticated = user, &web.Bearer{User: user.UUID, Session: session}, true
+	c.ActAs(store.Actor{Type: store.ActorUser, UUID: &user.UUID})
 	if c.Caller.App, err = s.uses.Apps.ByID(c.Ctx, user.AppUUID); err != nil {
 		return err
 	}
@@ -106,22 +121,4 @@ func namesAnotherApp(c *web.Call, app uuid.UUID) bool {
 		return true
 	}
 	return c.OriginApp != nil && c.OriginApp.UUID != app
-}
-
-// requireMember asks the database, because the roles in the token may be out of date.
-// Whoever is no member gets a 404, and so does not learn that the tenant exists.
-func (s *server) requireMember(c *web.Call) error {
-	member, err := s.store.Members.Get(c.Ctx, c.Tenant.UUID, c.Bearer.User)
-	c.Bearer.Role = member.Role
-	return err
-}
-
-func requireAdmin(c *web.Call) error {
-	switch {
-	case c.Bearer.Role != store.RoleAdmin:
-		return web.CodeForbidden.Because("admin_required", "Only an admin of this tenant may do this.")
-	case c.Tenant.IsDisabled:
-		return web.CodeForbidden.Because("tenant_disabled", "This tenant is disabled.")
-	}
-	return nil
 }

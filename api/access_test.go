@@ -1,6 +1,7 @@
 package api_test
 
 import (
+	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -38,41 +39,51 @@ func TestOpenAPIDescribesExactlyTheRouter(t *testing.T) {
 }
 
 // public lists every route that needs neither key nor token, so a new route is guarded unless it is added here.
-var public = regexp.MustCompile(`^(\w+ /(healthz|readyz|confirm/:hash|invitation/:token|reset/:hash)|` +
-	`(POST|PUT) /api/v1/(users|user-confirm-hashes|user-confirm-hashes/:hash|invitations/:token|codes|tokens)|` +
+var public = regexp.MustCompile(`^(\w+ /(healthz|readyz|confirm/:hash|invitation/:token|reset/:hash|email/:token|undo/:token|api/v1/invitations/:token)|` +
+	`(POST|PUT) /api/v1/(users|user-confirm-hashes|user-confirm-hashes/:hash|address-corrections|email-changes/:token|codes|tokens)|` +
 	`GET /api/v1/(openapi.yaml|apps/:app/jwks.json))$`)
 
 // world is an app with one record of each kind.
 type world struct {
 	*testkit.App
+	name                                   string
 	tenant, user, tag, invitation, webhook string
+	session, ownInvitation                 string // the admin's
+	token                                  string // of the invitation
 	admin, member, outsider                testkit.Answer
 }
 
+func (w world) address(role string) string { return role + "@" + w.name + ".example" }
+
 func newWorld(app *testkit.App, name string) world {
-	w := world{App: app}
-	address := func(role string) string { return role + "@" + name + ".example" }
-	w.tenant = app.NewUser(address("admin")).Item("tenantsAsAdmin.0.tenant.uuid")
-	w.user = app.NewUser(address("member")).Item("uuid")
-	app.NewUser(address("outsider"))
+	w := world{App: app, name: name}
+	w.admin, w.member, w.outsider = signedIn(app, w.address("admin")), signedIn(app, w.address("member")), signedIn(app, w.address("outsider"))
+	w.tenant, w.user = firstTenant(app, w.address("admin")), app.Get("/users/"+w.address("member")).Item("uuid")
 	app.Keyed("PUT", "/tenants/"+w.tenant+"/members/"+w.user, J{"role": "user"}).Is(200)
-	w.invitation, _ = app.Invite(w.tenant, address("invitee"))
-	w.tag = app.Keyed("POST", "/tags", J{"name": "beta"}).Is(201).Item("uuid")
+	invite := func(tenant, role string) testkit.Answer {
+		return app.Keyed("POST", "/tenants/"+tenant+"/invitations", J{"email": w.address(role), "sendMail": false}).Is(201)
+	}
+	invitation := invite(w.tenant, "invitee")
+	w.invitation, w.token = invitation.Item("uuid"), path.Base(invitation.Item("link"))
+	w.ownInvitation = invite(firstTenant(app, w.address("outsider")), "admin").Item("uuid")
+	w.session = app.As(w.admin, "GET", "/users/me/sessions", nil).Item("uuid")
+	w.tag = app.Keyed("POST", "/tags", J{"name": name}).Is(201).Item("uuid")
 	w.webhook = app.Keyed("POST", "/webhooks", J{"url": app.URL, "events": []string{"mail.failed"}}).Is(201).Item("uuid")
-	w.admin, w.member, w.outsider = app.SignIn(address("admin")), app.SignIn(address("member")), app.SignIn(address("outsider"))
 	return w
 }
 
 // fill puts this world's ids into a route, and other's for the one parameter named.
-func (w world) fill(path string, other world, foreign string) string {
+func (w world) fill(route string, other world, foreign string) string {
 	ids := func(w world) map[string]string {
-		ids := map[string]string{":app": w.ID, ":tenant": w.tenant, ":user": w.user, ":tag": w.tag, ":uuid": w.invitation}
-		if strings.Contains(path, "/webhooks/") {
-			ids[":uuid"] = w.webhook
+		ids := map[string]string{":app": w.ID, ":tenant": w.tenant, ":user": w.user, ":tag": w.tag, ":uuid": w.invitation, ":token": w.token}
+		for part, id := range map[string]string{"/webhooks/": w.webhook, "/me/sessions/": w.session, "/me/invitations/": w.ownInvitation} {
+			if strings.Contains(route, part) {
+				ids[":uuid"] = id
+			}
 		}
 		return ids
 	}
-	return parameter.ReplaceAllStringFunc(path, func(name string) string {
+	return parameter.ReplaceAllStringFunc(route, func(name string) string {
 		if name == foreign {
 			return ids(other)[name]
 		}
@@ -83,13 +94,16 @@ func (w world) fill(path string, other world, foreign string) string {
 var (
 	parameter = regexp.MustCompile(`:\w+`)
 	// anyBody would be valid on every route.
-	anyBody = J{"name": "changed", "role": "admin", "email": "new@example.com", "url": "https://hooks.example.com"}
+	anyBody = newPassword("a whole new password").With(J{
+		"name": "changed", "role": "admin", "email": "new@example.com", "url": "https://hooks.example.com", "kind": "reset", "currentPassword": testkit.Password,
+	})
 )
 
+// snapshot returns all rows. It leaves out the events' positions, which any reader or worker may give out.
 func snapshot(rig *testkit.Rig) (rows []string) {
 	rig.Settle()
-	for _, table := range rig.SQL("SELECT tablename FROM pg_tables WHERE schemaname = 'public'") {
-		rows = append(rows, rig.SQL("SELECT t::text FROM "+table+" t")...)
+	for _, table := range rig.SQL("SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename <> 'event_feeds'") {
+		rows = append(rows, rig.SQL("SELECT to_jsonb(t) - 'position' FROM "+table+" t")...)
 	}
 	slices.Sort(rows)
 	return rows
@@ -99,6 +113,7 @@ func TestEveryRouteKeepsOutWhoeverIsNotMeant(t *testing.T) {
 	t.Parallel()
 	own := newWorld(testkit.Start(t), "own")
 	other := newWorld(own.NewApp(), "other")
+	neighbour := newWorld(own.App, "neighbour") // other users and tenants of the same app
 	other.Set(J{"origins": []string{"https://other.example"}})
 	before := snapshot(own.Rig)
 
@@ -112,11 +127,14 @@ func TestEveryRouteKeepsOutWhoeverIsNotMeant(t *testing.T) {
 		default:
 			bearer++
 			checkBearerRoute(t, route, own, other)
+			for _, name := range parameter.FindAllString(route.Path, -1) {
+				own.As(own.admin, route.Method, strings.TrimPrefix(own.fill(route.Path, neighbour, name), "/api/v1"), anyBody).Is(404)
+			}
 		}
 	}
 
-	assert.GreaterOrEqual(t, keyed, 34)
-	assert.GreaterOrEqual(t, bearer, 12)
+	assert.GreaterOrEqual(t, keyed, 40)
+	assert.GreaterOrEqual(t, bearer, 24)
 	assert.Equal(t, before, snapshot(own.Rig), "a refused request changed something")
 }
 
@@ -168,12 +186,27 @@ func checkBearerRoute(t *testing.T, route gin.RouteInfo, own, other world) {
 		send(path, other.admin.Item("accessToken")).Is(404)
 		send(path, own.outsider.Item("accessToken")).Is(404)
 	}
-	if strings.Contains(route.Path, ":tenant/") {
+	if forAdmins := strings.HasPrefix(route.Path, "/api/v1/tenants/:tenant") && (route.Method != "GET" || strings.Contains(route.Path, ":tenant/")); forAdmins {
 		send(path, own.member.Item("accessToken")).Is(403).Has("[E4031]")
 	}
 	if route.Method == "GET" {
 		assert.Equal(t, 200, send(path, access).Status)
 	}
+}
+
+func TestAnotherAppsTokensOpenNothing(t *testing.T) {
+	t.Parallel()
+	own := newWorld(testkit.Start(t), "own")
+	other, change := own.NewApp(), askToMove(own.App, own.admin, mira).Token()
+	before := snapshot(own.Rig)
+
+	for _, method := range []string{"GET", "PUT", "DELETE"} {
+		other.Public(method, "/invitations/"+own.token+"?appUuid="+other.ID, nil).Refused("token:invitation_not_found")
+	}
+	other.Public("PUT", "/email-changes/"+change, nil).Refused("token:link_not_found")
+	other.Public("POST", "/address-corrections", J{"email": own.address("admin"), "password": testkit.Password, "newEmail": noor}).Refused(":invalid_credentials")
+	own.Do("POST", "/undo/"+change, nil).Is(404)
+	assert.Equal(t, before, snapshot(own.Rig))
 }
 
 func TestADisabledAppAnswers403(t *testing.T) {

@@ -19,6 +19,12 @@ func openMail(t *testing.T, browser *testkit.Browser, mail smtptest.Mail) {
 	browser.Open(server.URL)
 }
 
+func choosePassword(browser *testkit.Browser, form, password string) {
+	browser.Type("#"+form+"-password", password)
+	browser.Type("#"+form+"-passwordConfirmation", password)
+	browser.Press("#" + form)
+}
+
 func TestConfirmPageInTheBrowser(t *testing.T) {
 	t.Parallel()
 	app, browser := testkit.Start(t), testkit.NewBrowser(t)
@@ -45,6 +51,8 @@ func TestConfirmPageInTheBrowser(t *testing.T) {
 	browser.Press("#resend")
 
 	browser.Open(app.Mail.Await(mira, 3).Link)
+	browser.Inspect("page-confirm-resent", "To make sure that this account is yours")
+	browser.Type("#confirm-password", testkit.Password)
 	browser.Press("#confirm")
 	browser.Inspect("page-confirmed", "Address confirmed")
 	assert.True(t, verified(app, mira))
@@ -75,16 +83,11 @@ func TestInvitationAndResetPagesInTheBrowser(t *testing.T) {
 	browser.Inspect("mail-invitation", "Night Shift")
 	browser.Press("a")
 	assert.Equal(t, "150", browser.Eval("document.querySelector('img').naturalWidth"), "the CSP must let the logo through")
-	choose := func(form, password string) {
-		browser.Type("#"+form+"-password", password)
-		browser.Type("#"+form+"-passwordConfirmation", password)
-		browser.Press("#" + form)
-	}
 	browser.Click("#accept-acceptedTermsAndConditions")
 	browser.Click("#accept-acceptedDataPrivacy")
-	choose("accept", "kurz")
+	choosePassword(browser, "accept", "kurz")
 	browser.Inspect("page-invitation", "mindestens 8 Zeichen")
-	choose("accept", testkit.Password)
+	choosePassword(browser, "accept", testkit.Password)
 	browser.Inspect("page-joined", "Night Shift")
 	assert.Equal(t, []string{mira}, app.Members(tenant))
 
@@ -95,7 +98,7 @@ func TestInvitationAndResetPagesInTheBrowser(t *testing.T) {
 	browser.Press("#confirm")
 	browser.Click("summary")
 	browser.Inspect("page-confirm-password", "That is not the password")
-	choose("replace", "a password of my own")
+	choosePassword(browser, "replace", "a password of my own")
 	assert.Equal(t, []string{mira, noor}, app.Members(tenant))
 
 	app.Public("PUT", "/users?language=en", J{"email": noor}).Is(200)
@@ -103,7 +106,7 @@ func TestInvitationAndResetPagesInTheBrowser(t *testing.T) {
 	browser.Inspect("mail-reset", "Reset your password")
 	browser.Press("a")
 	browser.Inspect("page-reset", "Choose a new password")
-	choose("reset", "a third one by now")
+	choosePassword(browser, "reset", "a third one by now")
 	browser.Inspect("page-changed", "Password changed")
 	app.SignIn(noor, J{"password": "a third one by now"})
 	openMail(t, browser, app.Mail.Await(noor, 4))
@@ -114,6 +117,50 @@ func TestInvitationAndResetPagesInTheBrowser(t *testing.T) {
 	browser.Inspect("mail-referral", "ref_")
 	browser.Open(app.Mail.Await(noor, 1).Link)
 	browser.Inspect("page-invitation-used", "already accepted")
+}
+
+func TestAddressChangePagesInTheBrowser(t *testing.T) {
+	t.Parallel()
+	app, browser := testkit.Start(t), testkit.NewBrowser(t)
+	app.NewUser(mira, J{"name": "Mira Holt"})
+	askToMove(app, app.SignIn(mira), noor)
+	openMail(t, browser, app.Mail.Await(noor, 1))
+	browser.Inspect("mail-email-change", "Confirm your new address")
+	browser.Press("a")
+	browser.Inspect("page-email", "Do you want to use "+noor)
+	browser.Press("#confirm")
+	browser.Inspect("page-email-changed", "Address changed")
+
+	openMail(t, browser, app.Mail.Await(mira, 2))
+	browser.Inspect("mail-email-changed", "now has the address "+noor)
+	browser.Press("a")
+	browser.Inspect("page-undo", "Take your account back")
+	browser.Press("#undo")
+	browser.Inspect("page-undone", "Your address is restored")
+	choosePassword(browser, "reset", "a password of my own")
+	require.Contains(t, browser.Text(), "Password changed")
+	tokens := app.SignIn(mira, J{"password": "a password of my own"})
+	browser.Open(app.Mail.Await(noor, 1).Link)
+	browser.Inspect("page-email-dead", "This link no longer works")
+
+	app.As(tokens, "POST", "/tenants/"+firstTenant(app, mira)+"/invitations", J{"email": noor}).Is(201)
+	openMail(t, browser, app.Mail.Await(noor, 2))
+	browser.Inspect("mail-invitation-from", "The invitation is from Mira Holt.")
+	browser.Press("a")
+	browser.Inspect("page-invitation-from", "The invitation is from Mira Holt.")
+	browser.Press("#decline")
+	browser.Inspect("page-declined", "Invitation declined")
+
+	app.Keyed("POST", "/users", J{"email": ida, "sendMail": true}).Is(201)
+	browser.Open(app.Mail.Await(ida, 1).Link)
+	browser.Inspect("page-welcome", "Choose a password for your account")
+	choosePassword(browser, "replace", testkit.Password)
+	app.SignIn(ida)
+
+	app.Set(J{"reminderAfterSeconds": 1})
+	app.SignUp("late@example.com").Is(201)
+	openMail(t, browser, app.Mail.Await("late@example.com", 2))
+	browser.Inspect("mail-reminder", "One step is still left")
 }
 
 func TestTheUserdocksClientExchangesAndRefreshes(t *testing.T) {

@@ -43,6 +43,15 @@ func sendNone(c *web.Call, kind string, err error) error {
 	return sendList(c, kind, store.List[struct{}]{Total: new(0)}, err)
 }
 
+// sendAccepted answers a request whose effect is still to come.
+func sendAccepted(c *web.Call, kind string, err error) error {
+	if err == nil {
+		c.NameIgnored(nil)
+		send(c, http.StatusAccepted, kind, store.List[struct{}]{Total: new(0)})
+	}
+	return err
+}
+
 type errorEnvelope struct {
 	Errors []errorEntry `json:"errors"`
 }

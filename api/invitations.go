@@ -7,7 +7,6 @@ import (
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/internal/onboarding"
-	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/store"
 )
 
@@ -34,6 +33,9 @@ func (s *server) invite(c *web.Call) error {
 	}
 	if c.Bearer != nil {
 		input.Inviter = &c.Bearer.User
+	} else {
+		sendMail, given := in.Bool("sendMail")
+		input.ByApp, input.WithoutMail, input.Inviter = true, given && !sendMail, fields.Optional(in, "inviterUuid", account.ParseID)
 	}
 	invitation, err := s.uses.Invitations.Invite(c.Ctx, c.CallerWith(in), input)
 	return sendOne(c, http.StatusCreated, "invitations", invitation, err)
@@ -51,13 +53,4 @@ func (s *server) revokeInvitation(c *web.Call) error {
 	}
 	invitation, err := s.store.Invitations.Revoke(c.Ctx, c.Tenant.UUID, id)
 	return sendOne(c, http.StatusOK, "invitations", invitation, err)
-}
-
-func (s *server) acceptInvitation(c *web.Call) error {
-	in, err := s.publicBody(c, "appUuid")
-	if err != nil {
-		return err
-	}
-	invitation, err := s.uses.Invitations.Accept(c.Ctx, c.CallerWith(in), c.PathToken("token"))
-	return sendOne(c, http.StatusOK, "invitations", invitation, problem.OnField(err, "token"))
 }

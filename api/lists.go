@@ -21,3 +21,12 @@ func list[T any](c *web.Call, kind string, query *fields.Reader, fetch func(stor
 	found, err := fetch(page)
 	return sendList(c, kind, found, err)
 }
+
+// mapList turns a page of records into a page of their views.
+func mapList[T, V any](records store.List[T], view func(T) V) store.List[V] {
+	views := store.List[V]{Total: records.Total}
+	for _, record := range records.Items {
+		views.Items = append(views.Items, view(record))
+	}
+	return views
+}

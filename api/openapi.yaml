@@ -8,7 +8,9 @@ info:
     A body is one JSON object in UTF-8, of at most 64 KiB. Unknown fields and query parameters are ignored; answers
     to a key or token name them in the header Gangway-Ignored. For an optional field, null and "" mean absent.
     Ids are taken in any letter case, with or without a prefix such as app_.
-    An error answer lists every problem of the request. Later releases may add fields to any answer.
+    An error answer lists every problem of the request. Later releases may add fields to any answer, and values such as types of event.
+servers: [{url: /, description: The Gangway that serves this document}]
+security: [] # a route is public unless it says otherwise
 paths:
   /api/v1/users:
     post:
@@ -96,8 +98,73 @@ paths:
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
+  /api/v1/address-corrections:
+    post:
+      operationId: correctAddress
+      tags: [Sign-up]
+      summary: Correct the mistyped address of an unconfirmed account
+      description: 'The links to the old address die, and a confirmation goes to the new one.'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [email, password, newEmail]
+              properties:
+                appUuid: {type: string, description: May be left out when the Origin header is registered}
+                email: {type: string}
+                password: {type: string}
+                newEmail: {type: string}
+      responses:
+        '200': {$ref: '#/components/responses/Users'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/email-changes/{token}':
+    parameters: [{$ref: '#/components/parameters/token'}]
+    put:
+      operationId: confirmEmailChange
+      tags: [Users]
+      summary: Confirm a new address
+      description: 'The links to the old address die, and it gets a notice with a link that undoes the change. Repeating it is harmless.'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                appUuid: {type: string, description: May be left out when the Origin header is registered}
+      responses:
+        '200': {$ref: '#/components/responses/Users'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
   '/api/v1/invitations/{token}':
     parameters: [{$ref: '#/components/parameters/token'}]
+    get:
+      operationId: previewInvitation
+      tags: [Tenants]
+      summary: Read an open invitation
+      parameters:
+        - {$ref: '#/components/parameters/appUuid'}
+      responses:
+        '200': {$ref: '#/components/responses/InvitationPreviews'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    delete:
+      operationId: declineInvitation
+      tags: [Tenants]
+      summary: Decline an invitation
+      parameters:
+        - {$ref: '#/components/parameters/appUuid'}
+      responses:
+        '200': {$ref: '#/components/responses/Invitations'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
     put:
       operationId: acceptInvitation
       tags: [Tenants]
@@ -230,6 +297,168 @@ paths:
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
+  /api/v1/users/me/password:
+    put:
+      operationId: changeMyPassword
+      tags: [Users]
+      summary: Change the password
+      description: 'It ends the other sign-ins, and mails a notice.'
+      security: [{bearer: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [currentPassword, password, passwordConfirmation]
+              properties:
+                currentPassword: {type: string}
+                password: {type: string}
+                passwordConfirmation: {type: string}
+      responses:
+        '200': {$ref: '#/components/responses/Users'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  /api/v1/users/me/email:
+    put:
+      operationId: askForEmailChange
+      tags: [Users]
+      summary: Ask for another address
+      description: 'It mails a link to that address, whether or not it is free. Nothing changes yet. Needs the setting selfService.'
+      security: [{bearer: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [email, currentPassword]
+              properties:
+                email: {type: string}
+                currentPassword: {type: string}
+      responses:
+        '202': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  /api/v1/users/me/sessions:
+    get:
+      operationId: listMySessions
+      tags: [Sign-in]
+      summary: 'List the user''s sign-ins'
+      security: [{bearer: []}]
+      parameters:
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Sessions'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/users/me/sessions/{uuid}':
+    parameters: [{$ref: '#/components/parameters/uuid'}]
+    delete:
+      operationId: endMySession
+      tags: [Sign-in]
+      summary: End one of them
+      security: [{bearer: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  /api/v1/users/me/invitations:
+    get:
+      operationId: listMyInvitations
+      tags: [Tenants]
+      summary: List the open invitations to the user
+      security: [{bearer: []}]
+      parameters:
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Invitations'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/users/me/invitations/{uuid}':
+    parameters: [{$ref: '#/components/parameters/uuid'}]
+    put:
+      operationId: acceptMyInvitation
+      tags: [Tenants]
+      summary: Accept one of them
+      description: Needs the setting selfService.
+      security: [{bearer: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Invitations'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    delete:
+      operationId: declineMyInvitation
+      tags: [Tenants]
+      summary: Decline one of them
+      description: Needs the setting selfService.
+      security: [{bearer: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Invitations'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/users/me/tenants/{tenant}':
+    parameters: [{$ref: '#/components/parameters/tenant'}]
+    delete:
+      operationId: leaveTenant
+      tags: [Tenants]
+      summary: Leave a tenant
+      description: Its last admin is refused. Needs the setting selfService.
+      security: [{bearer: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  /api/v1/tenants:
+    get:
+      operationId: listMyTenants
+      tags: [Tenants]
+      summary: 'List the user''s tenants'
+      security: [{bearer: []}]
+      parameters:
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/OwnTenants'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    post:
+      operationId: createMyTenant
+      tags: [Tenants]
+      summary: 'Create a tenant, and be its admin'
+      description: Needs the setting selfService.
+      security: [{bearer: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name]
+              properties:
+                name: {type: string, maxLength: 200}
+      responses:
+        '201': {$ref: '#/components/responses/OwnTenants'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
   '/api/v1/tenants/{tenant}':
     parameters: [{$ref: '#/components/parameters/tenant'}]
     get:
@@ -242,12 +471,44 @@ paths:
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
+    put:
+      operationId: renameTenantAsAdmin
+      tags: [Tenants]
+      summary: 'Rename a tenant, as its admin'
+      description: Needs the setting selfService.
+      security: [{bearer: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name]
+              properties:
+                name: {type: string, maxLength: 200}
+      responses:
+        '200': {$ref: '#/components/responses/OwnTenants'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    delete:
+      operationId: deleteTenantAsAdmin
+      tags: [Tenants]
+      summary: 'Delete a tenant, as its admin'
+      description: Needs the setting selfService.
+      security: [{bearer: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
   '/api/v1/tenants/{tenant}/members':
     parameters: [{$ref: '#/components/parameters/tenant'}]
     get:
       operationId: listMembersAsAdmin
       tags: [Tenants]
       summary: 'List members, as the tenant''s admin'
+      description: With the setting membersSeeMembers, any member may.
       security: [{bearer: []}]
       parameters:
         - {$ref: '#/components/parameters/page'}
@@ -372,12 +633,29 @@ paths:
         - {name: referralCode, in: query, description: Finds its owner, schema: {type: string}}
         - {name: referrer, in: query, description: A code or campaign given at sign-up, schema: {type: string}}
         - {name: tag, in: query, description: An id or a name, schema: {type: string}}
+        - {name: q, in: query, description: 'Part of the address or of a name, in any letter case', schema: {type: string, maxLength: 300}}
+        - {name: externalId, in: query, schema: {type: string}}
+        - {name: emailVerified, in: query, schema: {type: boolean}}
+        - {name: isDisabled, in: query, schema: {type: boolean}}
+        - {name: createdAfter, in: query, description: 'A time in RFC 3339, or a day', schema: {type: string}}
+        - {name: createdBefore, in: query, description: 'A time in RFC 3339, or a day', schema: {type: string}}
         - {$ref: '#/components/parameters/page'}
         - {$ref: '#/components/parameters/limit'}
         - {$ref: '#/components/parameters/after'}
         - {$ref: '#/components/parameters/total'}
       responses:
         '200': {$ref: '#/components/responses/Users'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    post:
+      operationId: createUser
+      tags: [Users]
+      summary: 'Create a user, with a first tenant'
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/NewUser'}}}}
+      responses:
+        '201': {$ref: '#/components/responses/Users'}
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
@@ -412,6 +690,76 @@ paths:
       security: [{apiKey: [], clientId: [], apiKeyType: []}]
       responses:
         '200': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/users/{user}/email':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/user'}]
+    put:
+      operationId: setEmail
+      tags: [Users]
+      summary: 'Change a user''s address at once'
+      description: All links to earlier addresses die. Those get no notice.
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [email]
+              properties:
+                email: {type: string}
+                emailVerified: {type: boolean, description: 'Unless this is true, the user must confirm the address, and is mailed a link'}
+      responses:
+        '200': {$ref: '#/components/responses/Users'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/users/{user}/verification':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/user'}]
+    post:
+      operationId: verifyUser
+      tags: [Users]
+      summary: Mark the address as proven
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Users'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/users/{user}/sessions':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/user'}]
+    delete:
+      operationId: endSessions
+      tags: [Sign-in]
+      summary: Sign a user out everywhere
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/users/{user}/mails':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/user'}]
+    post:
+      operationId: mailUser
+      tags: [Users]
+      summary: Mail a confirmation or reset link
+      description: No rate limit applies.
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [kind]
+              properties:
+                kind: {type: string, enum: [confirmation, reset]}
+                language: {type: string, description: 'Default: the user''s'}
+      responses:
+        '201': {$ref: '#/components/responses/Jobs'}
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
@@ -468,7 +816,9 @@ paths:
       security: [{apiKey: [], clientId: [], apiKeyType: []}]
       requestBody:
         required: true
-        content: {application/json: {schema: {type: object, required: [name], properties: {name: {type: string, maxLength: 200}}}}}
+        content:
+          application/json:
+            schema: {type: object, required: [name], properties: {name: {type: string, maxLength: 200}, metadata: {$ref: '#/components/schemas/MetadataChange'}}}
       responses:
         '201': {$ref: '#/components/responses/Tenants'}
         '4XX': {$ref: '#/components/responses/Refusal'}
@@ -493,7 +843,9 @@ paths:
       security: [{apiKey: [], clientId: [], apiKeyType: []}]
       requestBody:
         required: true
-        content: {application/json: {schema: {type: object, properties: {name: {type: string, maxLength: 200}, isDisabled: {type: boolean}}}}}
+        content:
+          application/json:
+            schema: {type: object, properties: {name: {type: string, maxLength: 200}, isDisabled: {type: boolean}, metadata: {$ref: '#/components/schemas/MetadataChange'}}}
       responses:
         '200': {$ref: '#/components/responses/Tenants'}
         '4XX': {$ref: '#/components/responses/Refusal'}
@@ -576,7 +928,7 @@ paths:
       security: [{apiKey: [], clientId: [], apiKeyType: []}]
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/Invite'}}}}
       responses:
-        '201': {$ref: '#/components/responses/Invitations'}
+        '201': {$ref: '#/components/responses/NewInvitations'}
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
@@ -739,6 +1091,27 @@ paths:
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/events':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: listEvents
+      tags: [Webhooks]
+      summary: List events
+      description: 'To catch up, pass the last uuid that this route gave you as after. No event is ever put before that one.'
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      parameters:
+        - {name: type, in: query, description: 'One type, or several with commas between them', schema: {type: string}}
+        - {name: user, in: query, description: An id or an address, schema: {type: string}}
+        - {name: tenant, in: query, schema: {type: string}}
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Events'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
   '/api/v1/apps/{app}/webhooks':
     parameters: [{$ref: '#/components/parameters/app'}]
     get:
@@ -829,13 +1202,17 @@ paths:
       tags: [Pages]
       summary: 'Show the confirm page; this changes nothing'
       responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
         default: {$ref: '#/components/responses/Page'}
-    head: {operationId: headConfirmPage, tags: [Pages], summary: Like GET, responses: {default: {description: No body}}}
+    head: {operationId: headConfirmPage, tags: [Pages], summary: Like GET, responses: {'200': {description: No body}, '4XX': {description: No body}, default: {description: No body}}}
     post:
       operationId: submitConfirmPage
       tags: [Pages]
       summary: Press one of the page's buttons
       responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
         default: {$ref: '#/components/responses/Page'}
   '/invitation/{token}':
     parameters: [{$ref: '#/components/parameters/token'}]
@@ -844,13 +1221,17 @@ paths:
       tags: [Pages]
       summary: 'Show the invitation page; this changes nothing'
       responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
         default: {$ref: '#/components/responses/Page'}
-    head: {operationId: headInvitationPage, tags: [Pages], summary: Like GET, responses: {default: {description: No body}}}
+    head: {operationId: headInvitationPage, tags: [Pages], summary: Like GET, responses: {'200': {description: No body}, '4XX': {description: No body}, default: {description: No body}}}
     post:
       operationId: submitInvitationPage
       tags: [Pages]
       summary: Press one of the page's buttons
       responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
         default: {$ref: '#/components/responses/Page'}
   '/reset/{hash}':
     parameters: [{$ref: '#/components/parameters/hash'}]
@@ -859,13 +1240,55 @@ paths:
       tags: [Pages]
       summary: 'Show the reset page; this changes nothing'
       responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
         default: {$ref: '#/components/responses/Page'}
-    head: {operationId: headResetPage, tags: [Pages], summary: Like GET, responses: {default: {description: No body}}}
+    head: {operationId: headResetPage, tags: [Pages], summary: Like GET, responses: {'200': {description: No body}, '4XX': {description: No body}, default: {description: No body}}}
     post:
       operationId: submitResetPage
       tags: [Pages]
       summary: Press one of the page's buttons
       responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+  '/email/{token}':
+    parameters: [{$ref: '#/components/parameters/token'}]
+    get:
+      operationId: showEmailPage
+      tags: [Pages]
+      summary: 'Show the new address''s page; this changes nothing'
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+    head: {operationId: headEmailPage, tags: [Pages], summary: Like GET, responses: {'200': {description: No body}, '4XX': {description: No body}, default: {description: No body}}}
+    post:
+      operationId: submitEmailPage
+      tags: [Pages]
+      summary: Press one of the page's buttons
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+  '/undo/{token}':
+    parameters: [{$ref: '#/components/parameters/token'}]
+    get:
+      operationId: showUndoPage
+      tags: [Pages]
+      summary: 'Show the old address''s page; this changes nothing'
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+    head: {operationId: headUndoPage, tags: [Pages], summary: Like GET, responses: {'200': {description: No body}, '4XX': {description: No body}, default: {description: No body}}}
+    post:
+      operationId: submitUndoPage
+      tags: [Pages]
+      summary: Press one of the page's buttons
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
         default: {$ref: '#/components/responses/Page'}
   /api/v1/openapi.yaml:
     get:
@@ -897,6 +1320,7 @@ components:
     bearer: {type: http, scheme: bearer, bearerFormat: JWT}
   parameters:
     app: {name: app, in: path, required: true, schema: {type: string}}
+    appUuid: {name: appUuid, in: query, description: May be left out when the Origin header is registered, schema: {type: string}}
     user: {name: user, in: path, required: true, description: An id or an address, schema: {type: string}}
     tenant: {name: tenant, in: path, required: true, schema: {type: string}}
     tag: {name: tag, in: path, required: true, description: An id or a name, schema: {type: string}}
@@ -919,142 +1343,277 @@ components:
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [users]}, items: {type: array, items: {$ref: '#/components/schemas/User'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [users]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/User'}}
     Apps:
       description: The app
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [apps]}, items: {type: array, items: {$ref: '#/components/schemas/App'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [apps]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/App'}}
     AppKeys:
       description: 'Public keys, the current one first'
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [appKeys]}, items: {type: array, items: {$ref: '#/components/schemas/AppKey'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [appKeys]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/AppKey'}}
     Tenants:
       description: Tenants
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [tenants]}, items: {type: array, items: {$ref: '#/components/schemas/Tenant'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [tenants]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/Tenant'}}
     Members:
       description: Members
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [members]}, items: {type: array, items: {$ref: '#/components/schemas/Member'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [members]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/Member'}}
     Invitations:
       description: Invitations
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [invitations]}, items: {type: array, items: {$ref: '#/components/schemas/Invitation'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [invitations]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/Invitation'}}
     Referrals:
       description: Referrals
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [referrals]}, items: {type: array, items: {$ref: '#/components/schemas/Referral'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [referrals]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/Referral'}}
     Balances:
       description: The balance
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [referralBalances]}, items: {type: array, items: {$ref: '#/components/schemas/ReferralBalance'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [referralBalances]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/ReferralBalance'}}
     Ledger:
       description: Credits
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [referralLedgerEntries]}, items: {type: array, items: {$ref: '#/components/schemas/LedgerEntry'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [referralLedgerEntries]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/LedgerEntry'}}
     Stats:
       description: Counts
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [referralStats]}, items: {type: array, items: {$ref: '#/components/schemas/ReferralStat'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [referralStats]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/ReferralStat'}}
     Jobs:
       description: Jobs
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [jobs]}, items: {type: array, items: {$ref: '#/components/schemas/Job'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [jobs]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/Job'}}
     Exports:
       description: The export
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [userExports]}, items: {type: array, items: {$ref: '#/components/schemas/UserExport'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [userExports]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/UserExport'}}
     Tags:
       description: Tags
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [tags]}, items: {type: array, items: {$ref: '#/components/schemas/Tag'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [tags]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/Tag'}}
     Webhooks:
       description: Webhooks
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [webhooks]}, items: {type: array, items: {$ref: '#/components/schemas/Webhook'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [webhooks]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/Webhook'}}
     NewWebhooks:
       description: The webhook and its secret
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [webhooks]}, items: {type: array, items: {$ref: '#/components/schemas/NewWebhook'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [webhooks]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/NewWebhook'}}
     Codes:
       description: Where to send the browser
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [codes]}, items: {type: array, items: {$ref: '#/components/schemas/Code'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [codes]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/Code'}}
     Tokens:
       description: Tokens
       content:
         application/json:
           schema:
-            allOf:
-              - {$ref: '#/components/schemas/Envelope'}
-              - {type: object, properties: {kind: {type: string, enum: [tokens]}, items: {type: array, items: {$ref: '#/components/schemas/Tokens'}}}}
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [tokens]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/Tokens'}}
+    Sessions:
+      description: Sign-ins
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [sessions]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/Session'}}
+    OwnTenants:
+      description: Tenants, with the user's role
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [tenants]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/OwnTenant'}}
+    NewInvitations:
+      description: The invitation
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [invitations]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/NewInvitation'}}
+    InvitationPreviews:
+      description: The invitation
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [invitations]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/InvitationPreview'}}
+    Events:
+      description: Events
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [events]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/Event'}}
     Nothing:
       description: 'Done; there are no items'
       content:
         application/json:
-          schema: {allOf: [{$ref: '#/components/schemas/Envelope'}, {type: object, properties: {itemsLength: {type: integer, maximum: 0}}}]}
+          schema:
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer, maximum: 0}
+              items: {type: array, maxItems: 0, items: {type: object}}
     Refusal:
       description: '400 bad content, 401 bad key or token, 403 forbidden, 404 no such record, 429 too many (with Retry-After)'
       content: {application/json: {schema: {$ref: '#/components/schemas/Errors'}}}
@@ -1071,15 +1630,16 @@ components:
     Time: {type: string, format: date-time, pattern: '^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z$'}
     TimeOrNull: {type: string, nullable: true, format: date-time, pattern: '^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z$'}
     Role: {type: string, enum: [admin, user]}
-    EventType: {type: string, enum: [user.created, user.verified, user.deleted, invitation.accepted, referral.qualified, mail.failed]}
-    Envelope:
-      type: object
-      required: [kind, totalItems, itemsLength, items]
-      properties:
-        kind: {type: string}
-        totalItems: {type: integer, nullable: true, description: 'Of the whole list; null with total=false'}
-        itemsLength: {type: integer}
-        items: {type: array, items: {type: object}}
+    EventType:
+      type: string
+      enum: [
+        user.created, user.verified, user.updated, user.email_changed, user.password_changed, user.signed_out, user.deleted,
+        tenant.created, tenant.updated, tenant.deleted, member.added, member.updated, member.removed,
+        invitation.created, invitation.renewed, invitation.accepted, invitation.declined, invitation.revoked,
+        tag.updated, tag.deleted, referral.qualified, mail.failed]
+    Total: {type: integer, nullable: true, description: 'Of the whole list. Null with total=false, and for a q that finds over 1,000 users.'}
+    Metadata: {type: object, additionalProperties: true, description: 'The app''s own data, up to 8 KiB. The user can read it.'}
+    MetadataChange: {type: object, nullable: true, additionalProperties: true, description: 'Up to 8 KiB, which replace the present data. Needs an API key.'}
     Error:
       type: object
       required: [validation, code, message, field, reason, detail]
@@ -1126,6 +1686,8 @@ components:
         addresses: {type: array, items: {$ref: '#/components/schemas/Address'}}
         tenantsAsAdmin: {type: array, items: {$ref: '#/components/schemas/UserTenant'}}
         tenantsAsUser: {type: array, items: {$ref: '#/components/schemas/UserTenant'}}
+        externalId: {type: string, description: Only if it is set}
+        metadata: {$ref: '#/components/schemas/Metadata'}
     UserTag:
       type: object
       required: [tag]
@@ -1169,6 +1731,18 @@ components:
         isDisabled: {type: boolean}
         createdAt: {$ref: '#/components/schemas/Time'}
         updatedAt: {$ref: '#/components/schemas/Time'}
+        metadata: {$ref: '#/components/schemas/Metadata'}
+    OwnTenant:
+      type: object
+      required: [uuid, name, isDisabled, createdAt, updatedAt, role]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        name: {type: string}
+        isDisabled: {type: boolean}
+        createdAt: {$ref: '#/components/schemas/Time'}
+        updatedAt: {$ref: '#/components/schemas/Time'}
+        metadata: {$ref: '#/components/schemas/Metadata'}
+        role: {$ref: '#/components/schemas/Role'}
     Member:
       type: object
       required: [userUuid, tenantUuid, email, name, role, createdAt]
@@ -1181,7 +1755,7 @@ components:
         createdAt: {$ref: '#/components/schemas/Time'}
     Invitation:
       type: object
-      required: [uuid, appUuid, tenantUuid, tenantName, email, role, language, status, expiresAt, createdAt, updatedAt]
+      required: [uuid, appUuid, tenantUuid, tenantName, email, role, language, status, expiresAt, createdAt, updatedAt, inviterUuid, inviterName, declinedAt]
       properties:
         uuid: {$ref: '#/components/schemas/Id'}
         appUuid: {$ref: '#/components/schemas/Id'}
@@ -1194,6 +1768,47 @@ components:
         expiresAt: {$ref: '#/components/schemas/Time'}
         createdAt: {$ref: '#/components/schemas/Time'}
         updatedAt: {$ref: '#/components/schemas/Time'}
+        inviterUuid: {$ref: '#/components/schemas/IdOrNull'}
+        inviterName: {type: string, nullable: true, description: 'The inviter''s name, or else their address'}
+        declinedAt: {$ref: '#/components/schemas/TimeOrNull'}
+    NewInvitation:
+      type: object
+      required: [uuid, appUuid, tenantUuid, tenantName, email, role, language, status, expiresAt, createdAt, updatedAt, inviterUuid, inviterName, declinedAt]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        appUuid: {$ref: '#/components/schemas/Id'}
+        tenantUuid: {$ref: '#/components/schemas/Id'}
+        tenantName: {type: string}
+        email: {type: string}
+        role: {$ref: '#/components/schemas/Role'}
+        language: {type: string}
+        status: {type: string, enum: [pending, accepted, revoked, expired]}
+        expiresAt: {$ref: '#/components/schemas/Time'}
+        createdAt: {$ref: '#/components/schemas/Time'}
+        updatedAt: {$ref: '#/components/schemas/Time'}
+        inviterUuid: {$ref: '#/components/schemas/IdOrNull'}
+        inviterName: {type: string, nullable: true, description: 'The inviter''s name, or else their address'}
+        declinedAt: {$ref: '#/components/schemas/TimeOrNull'}
+        link: {type: string, description: 'Only with sendMail false. It proves the address, so send it there and nowhere else.'}
+    InvitationPreview:
+      type: object
+      required: [uuid, appUuid, tenantUuid, tenantName, email, role, language, status, expiresAt, createdAt, updatedAt, inviterUuid, inviterName, declinedAt, hasAccount]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        appUuid: {$ref: '#/components/schemas/Id'}
+        tenantUuid: {$ref: '#/components/schemas/Id'}
+        tenantName: {type: string}
+        email: {type: string}
+        role: {$ref: '#/components/schemas/Role'}
+        language: {type: string}
+        status: {type: string, enum: [pending, accepted, revoked, expired]}
+        expiresAt: {$ref: '#/components/schemas/Time'}
+        createdAt: {$ref: '#/components/schemas/Time'}
+        updatedAt: {$ref: '#/components/schemas/Time'}
+        inviterUuid: {$ref: '#/components/schemas/IdOrNull'}
+        inviterName: {type: string, nullable: true, description: 'The inviter''s name, or else their address'}
+        declinedAt: {$ref: '#/components/schemas/TimeOrNull'}
+        hasAccount: {type: boolean, description: 'If so, PUT accepts it. If not, a sign-up with the token does.'}
     Referral:
       type: object
       required: [uuid, userUuid, referrerUuid, campaign, status, reason, createdAt]
@@ -1272,7 +1887,7 @@ components:
               at: {$ref: '#/components/schemas/Time'}
     UserExport:
       type: object
-      required: [user, consents, invitations, referrals, referralLedger, signIns, jobs]
+      required: [user, consents, invitations, referrals, referralLedger, signIns, jobs, events, formerAddresses, emailChanges]
       properties:
         user: {$ref: '#/components/schemas/User'}
         consents:
@@ -1288,19 +1903,76 @@ components:
         invitations: {type: array, items: {$ref: '#/components/schemas/Invitation'}}
         referrals: {type: array, items: {$ref: '#/components/schemas/Referral'}}
         referralLedger: {type: array, items: {$ref: '#/components/schemas/LedgerEntry'}}
-        signIns:
+        signIns: {type: array, items: {$ref: '#/components/schemas/SignIn'}}
+        jobs: {type: array, items: {$ref: '#/components/schemas/JobHistory'}}
+        events: {type: array, items: {$ref: '#/components/schemas/Event'}}
+        formerAddresses:
+          type: array
+          items: {type: object, required: [email, until], properties: {email: {type: string}, until: {$ref: '#/components/schemas/Time'}}}
+        emailChanges:
           type: array
           items:
             type: object
-            required: [redirectUri, createdAt, expiresAt]
+            required: [email, isUndo, createdAt, expiresAt, usedAt]
             properties:
-              redirectUri: {type: string}
+              email: {type: string}
+              isUndo: {type: boolean}
               createdAt: {$ref: '#/components/schemas/Time'}
               expiresAt: {$ref: '#/components/schemas/Time'}
-        jobs: {type: array, items: {$ref: '#/components/schemas/JobHistory'}}
+              usedAt: {$ref: '#/components/schemas/TimeOrNull'}
+    SignIn:
+      type: object
+      required: [uuid, redirectUri, userAgent, createdAt, lastUsedAt, expiresAt]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        redirectUri: {type: string}
+        userAgent: {type: string, nullable: true}
+        createdAt: {$ref: '#/components/schemas/Time'}
+        lastUsedAt: {$ref: '#/components/schemas/Time'}
+        expiresAt: {$ref: '#/components/schemas/Time'}
+    Session:
+      type: object
+      required: [uuid, redirectUri, userAgent, createdAt, lastUsedAt, expiresAt, isCurrent]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        redirectUri: {type: string}
+        userAgent: {type: string, nullable: true}
+        createdAt: {$ref: '#/components/schemas/Time'}
+        lastUsedAt: {$ref: '#/components/schemas/Time'}
+        expiresAt: {$ref: '#/components/schemas/Time'}
+        isCurrent: {type: boolean, description: This request was made with it}
+    Event:
+      type: object
+      required: [uuid, type, timestamp, actor, data]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        type: {$ref: '#/components/schemas/EventType'}
+        timestamp: {$ref: '#/components/schemas/Time'}
+        actor:
+          type: object
+          required: [type, uuid]
+          properties:
+            type: {type: string, enum: [user, key, operator, system]}
+            uuid: {$ref: '#/components/schemas/IdOrNull'}
+        data: {$ref: '#/components/schemas/EventData'}
+    EventData:
+      type: object
+      required: [appUuid, userUuid]
+      properties:
+        appUuid: {$ref: '#/components/schemas/Id'}
+        userUuid: {$ref: '#/components/schemas/IdOrNull'}
+        tenantUuid: {$ref: '#/components/schemas/Id'}
+        invitationUuid: {$ref: '#/components/schemas/Id'}
+        role: {$ref: '#/components/schemas/Role'}
+        tagUuid: {$ref: '#/components/schemas/Id'}
+        referralUuid: {$ref: '#/components/schemas/Id'}
+        referrerUuid: {$ref: '#/components/schemas/Id'}
+        points: {type: integer}
+        jobUuid: {$ref: '#/components/schemas/Id'}
+        kind: {type: string}
     App:
       type: object
-      required: [uuid, name, origins, redirectUrls, issuer, confirmUrl, invitationUrl, resetUrl, referralUrl, mailFrom, logoUrl, color, defaultLanguage, termsUrl, termsVersion, privacyUrl, privacyVersion, minPasswordLength, referralReward, confirmationLifetimeSeconds, invitationLifetimeSeconds, resetLifetimeSeconds, accessTokenLifetimeSeconds, refreshTokenLifetimeSeconds, requirePkce, refreshGraceSeconds, maxTokenTenants, isDisabled, createdAt, updatedAt]
+      required: [uuid, name, origins, redirectUrls, issuer, confirmUrl, invitationUrl, resetUrl, referralUrl, mailFrom, logoUrl, color, defaultLanguage, termsUrl, termsVersion, privacyUrl, privacyVersion, minPasswordLength, referralReward, confirmationLifetimeSeconds, invitationLifetimeSeconds, resetLifetimeSeconds, accessTokenLifetimeSeconds, refreshTokenLifetimeSeconds, requirePkce, refreshGraceSeconds, maxTokenTenants, isDisabled, createdAt, updatedAt, emailChangeUrl, selfService, membersSeeMembers, maxCreatedTenants, reminderAfterSeconds, unconfirmedLifetimeSeconds]
       properties:
         uuid: {$ref: '#/components/schemas/Id'}
         name: {type: string, description: Shown in mails and on pages}
@@ -1332,6 +2004,12 @@ components:
         isDisabled: {type: boolean}
         createdAt: {$ref: '#/components/schemas/Time'}
         updatedAt: {$ref: '#/components/schemas/Time'}
+        emailChangeUrl: {type: string, nullable: true, description: 'Your own page or native app, with {token}'}
+        selfService: {type: boolean, description: 'Users may change their address, and create, change, join and leave tenants'}
+        membersSeeMembers: {type: boolean, description: Any member may list a tenant's members}
+        maxCreatedTenants: {type: integer, minimum: 1, maximum: 1000, description: How many tenants a user may create beside their first}
+        reminderAfterSeconds: {type: integer, nullable: true, minimum: 1, description: When whoever has not confirmed gets one reminder}
+        unconfirmedLifetimeSeconds: {type: integer, nullable: true, minimum: 1, description: When a sign-up that was never confirmed is erased}
     AppKey:
       type: object
       required: [uuid, createdAt, updatedAt, type, value]
@@ -1436,6 +2114,33 @@ components:
         birthdate: {type: string, nullable: true, description: YYYY-MM-DD or YYYY}
         zoneinfo: {type: string, nullable: true, description: An IANA time zone}
         phoneNumber: {type: string, nullable: true, description: 'International; stored as E.164'}
+        tenantName: {type: string, nullable: true, description: 'The first tenant''s name, up to 200 characters. An invitee gets no such tenant.'}
+    NewUser:
+      type: object
+      required: [email]
+      properties:
+        email: {type: string}
+        emailVerified: {type: boolean}
+        password: {type: string, description: 'Without this or a hash, the user gets in by a mailed link'}
+        passwordHash: {type: string, description: Argon2id in PHC format}
+        sendMail: {type: boolean, description: 'Mails a confirmation, or a reset link if the address is verified and there is no password'}
+        language: {type: string, description: 'Default: the app''s'}
+        externalId: {type: string, nullable: true, description: 'Your own id for the user: up to 255 characters, unique in the app. Needs an API key.'}
+        metadata: {$ref: '#/components/schemas/MetadataChange'}
+        tenantName: {type: string, nullable: true, description: 'The first tenant''s name, up to 200 characters'}
+        name: {type: string, nullable: true}
+        givenName: {type: string, nullable: true}
+        familyName: {type: string, nullable: true}
+        middleName: {type: string, nullable: true}
+        nickname: {type: string, nullable: true}
+        preferredUsername: {type: string, nullable: true}
+        profile: {type: string, nullable: true, description: A URL}
+        picture: {type: string, nullable: true, description: A URL}
+        website: {type: string, nullable: true, description: A URL}
+        gender: {type: string, nullable: true}
+        birthdate: {type: string, nullable: true, description: YYYY-MM-DD or YYYY}
+        zoneinfo: {type: string, nullable: true, description: An IANA time zone}
+        phoneNumber: {type: string, nullable: true, description: 'International; stored as E.164'}
     UserChange:
       type: object
       description: >-
@@ -1472,6 +2177,8 @@ components:
               type: {type: string, nullable: true}
         tags: {type: array, items: {type: string}, description: Names or ids. Needs an API key.}
         isDisabled: {type: boolean, description: Needs an API key. Disabling ends all sign-ins.}
+        externalId: {type: string, nullable: true, description: 'Your own id for the user: up to 255 characters, unique in the app. Needs an API key.'}
+        metadata: {$ref: '#/components/schemas/MetadataChange'}
     AppChange:
       type: object
       description: 'Fields that are left out stay; null restores the default.'
@@ -1502,6 +2209,12 @@ components:
         requirePkce: {type: boolean, description: 'A sign-in needs a codeChallenge, and the second use of its code ends it'}
         refreshGraceSeconds: {type: integer, minimum: 0, maximum: 300, description: How long a used refresh token gets the same successor again}
         maxTokenTenants: {type: integer, minimum: 1, maximum: 425, description: The most tenants in a token}
+        emailChangeUrl: {type: string, nullable: true, description: 'Your own page or native app, with {token}'}
+        selfService: {type: boolean, description: 'Users may change their address, and create, change, join and leave tenants'}
+        membersSeeMembers: {type: boolean, description: Any member may list a tenant's members}
+        maxCreatedTenants: {type: integer, minimum: 1, maximum: 1000, description: How many tenants a user may create beside their first}
+        reminderAfterSeconds: {type: integer, nullable: true, minimum: 1, description: When whoever has not confirmed gets one reminder}
+        unconfirmedLifetimeSeconds: {type: integer, nullable: true, minimum: 1, description: When a sign-up that was never confirmed is erased}
     Invite:
       type: object
       description: A renewed invitation keeps the role and language that are left out.
@@ -1510,6 +2223,8 @@ components:
         email: {type: string}
         role: {$ref: '#/components/schemas/Role'}
         language: {type: string, description: 'Default: the app''s'}
+        inviterUuid: {type: string, nullable: true, description: The user whom the invitation names as its sender. Needs an API key.}
+        sendMail: {type: boolean, description: 'With false, the answer has the link and no mail goes. Needs an API key.'}
     TagChange:
       type: object
       properties:

@@ -56,7 +56,11 @@ func (s *server) addPublicRoutes(r gin.IRoutes) {
 	r.PUT("/users", s.json(s.forgotOrReset))
 	r.POST("/user-confirm-hashes", s.json(s.resend))
 	r.PUT("/user-confirm-hashes/:hash", s.json(s.confirm))
+	r.POST("/address-corrections", s.json(s.correctAddress))
+	r.PUT("/email-changes/:token", s.json(s.confirmEmailChange))
+	r.GET("/invitations/:token", s.json(s.previewInvitation))
 	r.PUT("/invitations/:token", s.json(s.acceptInvitation))
+	r.DELETE("/invitations/:token", s.json(s.declineInvitation))
 	r.POST("/codes", s.json(s.signIn))
 	r.POST("/tokens", s.json(s.issueTokens))
 	r.GET("/apps/:app/jwks.json", s.json(s.getJWKS))
@@ -65,21 +69,34 @@ func (s *server) addPublicRoutes(r gin.IRoutes) {
 
 func (s *server) addBearerRoutes(r gin.IRoutes) {
 	me := s.routeAfter(s.requireBearer)
-	member := s.routeAfter(s.requireBearer, s.findTenant, s.requireMember)
-	admin := s.routeAfter(s.requireBearer, s.findTenant, s.requireMember, requireAdmin)
+	member := s.routeAfter(s.requireBearer, s.openTeam)
+	admin := s.routeAfter(s.requireBearer, s.openTeam, requireAdmin)
 
 	r.DELETE("/tokens", me(s.signOut))
 	r.GET("/users/me", me(s.getUser))
 	r.PUT("/users/me", me(s.updateUser))
 	r.DELETE("/users/me", me(s.eraseUser))
 	r.GET("/users/me/referral-balance", me(s.getBalance))
+	r.PUT("/users/me/password", me(s.changePassword))
+	r.PUT("/users/me/email", me(s.askForEmailChange))
+	r.GET("/users/me/sessions", me(s.listSessions))
+	r.DELETE("/users/me/sessions/:uuid", me(s.endSession))
+	r.GET("/users/me/invitations", me(s.listOwnInvitations))
+	r.PUT("/users/me/invitations/:uuid", me(s.answerOwnInvitation(true)))
+	r.DELETE("/users/me/invitations/:uuid", me(s.answerOwnInvitation(false)))
+	r.DELETE("/users/me/tenants/:tenant", member(s.leaveTeam))
+
+	r.GET("/tenants", me(s.listTeams))
+	r.POST("/tenants", me(s.createTeam))
 	r.GET("/tenants/:tenant", member(getTenant))
+	r.PUT("/tenants/:tenant", admin(s.renameTeam))
+	r.DELETE("/tenants/:tenant", admin(s.deleteTeam))
+	r.GET("/tenants/:tenant/members", member(requireSightOfMembers, s.listMembers))
 	s.addTeamRoutes(r, admin)
 }
 
 // addTeamRoutes adds the routes that both API keys and tenant admins may use. guard makes a route that checks for one of the two.
 func (s *server) addTeamRoutes(r gin.IRoutes, guard func(...web.Step) gin.HandlerFunc) {
-	r.GET("/tenants/:tenant/members", guard(s.listMembers))
 	r.PUT("/tenants/:tenant/members/:user", guard(s.findUser, s.setMember))
 	r.DELETE("/tenants/:tenant/members/:user", guard(s.findUser, s.removeMember))
 	r.GET("/tenants/:tenant/invitations", guard(s.listInvitations))
@@ -97,9 +114,14 @@ func (s *server) addKeyedRoutes(r gin.IRoutes) {
 	r.GET("/keys", app(s.listKeys))
 
 	r.GET("/users", app(s.listUsers))
+	r.POST("/users", app(s.createUser))
 	r.GET("/users/:user", user(s.getUser))
 	r.PUT("/users/:user", user(s.updateUser))
 	r.DELETE("/users/:user", user(s.eraseUser))
+	r.PUT("/users/:user/email", user(s.setEmail))
+	r.POST("/users/:user/verification", user(s.verifyUser))
+	r.DELETE("/users/:user/sessions", user(s.endAllSessions))
+	r.POST("/users/:user/mails", user(s.mailUser))
 	r.GET("/users/:user/jobs", user(s.listJobs))
 	r.GET("/users/:user/export", user(s.exportUser))
 
@@ -108,6 +130,7 @@ func (s *server) addKeyedRoutes(r gin.IRoutes) {
 	r.GET("/tenants/:tenant", tenant(getTenant))
 	r.PUT("/tenants/:tenant", tenant(s.updateTenant))
 	r.DELETE("/tenants/:tenant", tenant(s.deleteTenant))
+	r.GET("/tenants/:tenant/members", tenant(s.listMembers))
 	s.addTeamRoutes(r, tenant)
 
 	r.GET("/referrals", app(s.listReferrals))
@@ -121,6 +144,7 @@ func (s *server) addKeyedRoutes(r gin.IRoutes) {
 	r.PUT("/tags/:tag", app(s.updateTag))
 	r.DELETE("/tags/:tag", app(s.deleteTag))
 
+	r.GET("/events", app(s.listEvents))
 	r.GET("/webhooks", app(s.listWebhooks))
 	r.POST("/webhooks", app(s.createWebhook))
 	r.PUT("/webhooks/:uuid", app(s.updateWebhook))

@@ -39,8 +39,9 @@ func readSignUp(c *web.Call, in *fields.Reader) (input onboarding.SignUpInput) {
 	input.Password = web.ReadNewPassword(in)
 	input.Consents = web.ReadConsents(in)
 	input.Referrer = fields.Optional(in, "referrer", shortLine)
+	input.TenantName = fields.Or(in, "tenantName", account.ParseTenantName, "")
 	input.InvitationToken = fields.Or(in, "invitationToken", web.ParseLinkToken, "")
-	patchProfile(in, &input.Profile)
+	web.PatchProfile(in, &input.Profile)
 	input.Idempotency = readIdempotency(c, in, input.Password)
 	return input
 }

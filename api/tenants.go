@@ -9,8 +9,6 @@ import (
 	"github.com/gangway/gangway/store"
 )
 
-var tenantName = account.Text(200)
-
 // findTenant sets c.Tenant from the path.
 func (s *server) findTenant(c *web.Call) error {
 	id, err := c.PathID("tenant")
@@ -33,7 +31,8 @@ func (s *server) createTenant(c *web.Call) error {
 	if err != nil {
 		return err
 	}
-	tenant := store.Tenant{UUID: account.NewID(), Name: fields.Required(in, "name", tenantName)}
+	tenant := store.Tenant{UUID: account.NewID(), Name: fields.Required(in, "name", account.ParseTenantName)}
+	tenant.Metadata = readMetadata(in)
 	if err := in.Err(); err != nil {
 		return err
 	}
@@ -48,9 +47,12 @@ func (s *server) updateTenant(c *web.Call) error {
 	}
 	var edit store.TenantEdit
 	if in.Has("name") {
-		edit.Name = new(fields.Required(in, "name", tenantName))
+		edit.Name = new(fields.Required(in, "name", account.ParseTenantName))
 	}
 	edit.IsDisabled = in.OptionalBool("isDisabled")
+	if in.Has("metadata") {
+		edit.Metadata = new(readMetadata(in))
+	}
 	if err := in.Err(); err != nil {
 		return err
 	}

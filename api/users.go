@@ -44,33 +44,6 @@ func (s *server) lookUpUser(c *web.Call, idOrAddress string) (store.Account, err
 	return store.Account{}, store.ErrNotFound
 }
 
-func (s *server) listUsers(c *web.Call) error {
-	query := c.QueryFields()
-	filter := store.UserFilter{
-		App:          c.App().UUID,
-		EmailKey:     fields.Or(query, "email", parseEmailFilter, account.Email{}).Key,
-		ReferralCode: account.ReferralCode(fields.Or(query, "referralCode", shortLine, "")),
-		Referrer:     fields.Or(query, "referrer", shortLine, ""),
-		Tag:          fields.Or(query, "tag", parseTagName, ""),
-	}
-	return list(c, "users", query, func(page store.Page) (store.List[userView], error) {
-		users, err := s.store.Users.List(c.Ctx, filter, page)
-		views := store.List[userView]{Total: users.Total}
-		for _, user := range users.Items {
-			views.Items = append(views.Items, s.view(c, user))
-		}
-		return views, err
-	})
-}
-
-func parseEmailFilter(s string) (account.Email, error) {
-	email, err := account.ParseEmail(s)
-	if err != nil {
-		return email, problem.New("invalid", "Use a plain address. In a query, write its + as %%2B.")
-	}
-	return email, nil
-}
-
 func (s *server) getUser(c *web.Call) error {
 	user, err := s.store.Users.Get(c.Ctx, c.App().UUID, c.User.UUID)
 	return s.sendUser(c, http.StatusOK, user, err)
@@ -85,35 +58,50 @@ func (s *server) updateUser(c *web.Call) error {
 		return err
 	}
 	user, err := s.store.Users.Update(c.Ctx, c.App().UUID, c.User.UUID, func(edit *store.UserEdit) error {
-		patchProfile(in, &edit.Profile)
+		web.PatchProfile(in, &edit.Profile)
 		edit.Locale = fields.Or(in, "locale", account.ParseLocale, edit.Locale)
 		if in.Has("addresses") {
 			edit.Addresses = readAddresses(in, edit.Addresses)
 		}
-		if c.Bearer == nil { // only the app may tag or disable a user
-			if in.Has("tags") {
-				edit.Tags = fields.List(in, "tags", 100, parseTagName)
-			}
-			if disabled, given := in.Bool("isDisabled"); given {
-				edit.IsDisabled = disabled
-			}
+		if c.Bearer == nil {
+			patchAppsFields(in, edit)
 		}
 		return in.Err()
 	})
 	return s.sendUser(c, http.StatusOK, user, err)
 }
 
+// patchAppsFields changes what only the app may say about a user.
+func patchAppsFields(in *fields.Reader, edit *store.UserEdit) {
+	if in.Has("tags") {
+		edit.Tags = fields.List(in, "tags", 100, parseTagName)
+	}
+	if disabled, given := in.Bool("isDisabled"); given {
+		edit.IsDisabled = disabled
+	}
+	fields.Patch(in, "externalId", parseExternalID, &edit.ExternalID)
+	if in.Has("metadata") {
+		edit.Metadata = readMetadata(in)
+	}
+}
+
 // refuseFixedFields adds a problem for each field that this route cannot change, but that a client would take to be changed
 // after a 200. A client may send the record back as it read it, so a field that says nothing new passes.
 func (s *server) refuseFixedFields(c *web.Call, in *fields.Reader) error {
-	refuse := func(field, detail string) { in.Fail(field, problem.New("read_only", "%s", detail)) }
+	refuse := func(field, forKey, forBearer string) {
+		route := forKey
+		if c.Bearer != nil {
+			route = forBearer
+		}
+		in.Fail(field, problem.New("read_only", "This route cannot change that. Use %s.", route))
+	}
 	if sent := in.String("email"); sent != "" && sent != c.User.Email {
 		if email, err := account.ParseEmail(sent); err != nil || email.Key != c.User.EmailKey {
-			refuse("email", "An account's address cannot be changed.")
+			refuse("email", "PUT /api/v1/apps/:app/users/:user/email", "PUT /api/v1/users/me/email")
 		}
 	}
 	if in.String("password") != "" {
-		refuse("password", "This route cannot change the password. PUT /api/v1/users mails a link that does.")
+		refuse("password", "POST /api/v1/apps/:app/users/:user/mails, which mails a reset link", "PUT /api/v1/users/me/password")
 	}
 	verified := in.OptionalBool("emailVerified")
 	if verified == nil || *verified == c.User.Verified {
@@ -124,7 +112,7 @@ func (s *server) refuseFixedFields(c *web.Call, in *fields.Reader) error {
 	readAt, unreadable := time.Parse(time.RFC3339, in.String("updatedAt"))
 	readBeforeConfirmation := unreadable == nil && confirmedAt != nil && readAt.Before(confirmedAt.Truncate(time.Millisecond))
 	if !readBeforeConfirmation {
-		refuse("emailVerified", "This route cannot change whether the address is confirmed. POST /api/v1/user-confirm-hashes mails a link that confirms it.")
+		refuse("emailVerified", "POST /api/v1/apps/:app/users/:user/verification", "POST /api/v1/user-confirm-hashes, which mails a link")
 	}
 	return err
 }

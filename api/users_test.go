@@ -76,7 +76,7 @@ func TestErasureLeavesNoTraceButKeepsTheBooks(t *testing.T) {
 	app.Invite(app.NewTenant("Crew"), email)
 	app.Public("POST", "/users?language=en", app.Form(email).With(J{"name": "Zelda Quux", "phoneNumber": "+4930901820", "referrer": code}), "Idempotency-Key", "k").Is(201)
 	id := app.Confirm(email, 3).Is(200).Item("uuid")
-	app.Keyed("PUT", "/users/"+id, J{"addresses": []J{{"addressLineOne": "Quux Street 1"}}}).Is(200)
+	app.Keyed("PUT", "/users/"+id, J{"addresses": []J{{"addressLineOne": "Quux Street 1"}}, "externalId": "quux-1", "metadata": J{"plan": "quux"}}).Is(200)
 	tokens := app.SignIn(email)
 	app.NewUser(noor, J{"referrer": strings.ToUpper(email)})
 	app.Settle()
@@ -84,9 +84,10 @@ func TestErasureLeavesNoTraceButKeepsTheBooks(t *testing.T) {
 	app.Public("PUT", "/users", J{"email": email}).Is(200)
 	testkit.Await(t, "an error that quotes the address", func() bool { return len(app.SQL("SELECT 1 FROM job_errors")) > 0 })
 
-	export := app.Get("/users/"+email+"/export").Has("Zelda Quux", "greylisted", "Quux Street")
+	export := app.Get("/users/"+email+"/export").Has("Zelda Quux", "greylisted", "Quux Street", "quux-1", `"plan":"quux"`, "Go-http-client")
 	assert.Equal(t, "[2,1,1,1]", export.Item("[consents.#,invitations.#,referrals.#,signIns.#]"))
 	assert.NotContains(t, export.Body, "argon2")
+	assert.Contains(t, export.Item("events.#.type"), "user.updated")
 
 	app.As(tokens, "DELETE", "/users/me", nil).Is(200)
 	mend()

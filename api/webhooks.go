@@ -35,7 +35,7 @@ func (s *server) createWebhook(c *web.Call) error {
 }
 
 func readEvents(in *fields.Reader) []store.EventType {
-	events := fields.List(in, "events", 100, account.OneOf(store.EventTypes()...))
+	events := fields.List(in, "events", 100, parseEventType)
 	if in.Err() == nil && len(events) == 0 {
 		in.Fail("events", problem.New(problem.Required.Reason, "Name at least one event, or leave the field out."))
 	}

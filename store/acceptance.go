@@ -45,30 +45,56 @@ func (v Invitations) Accept(ctx context.Context, invitation Invitation) (Invitat
 // the job, all in one transaction. If the invitation no longer holds, it returns an ObsoleteError.
 func (v Invitations) AcceptForJob(ctx context.Context, job Job) error {
 	return v.db.finishWith(ctx, job, func(tx *transaction, account Account) error {
-		invitation, err := lockInvitation(ctx, tx, *job.Subject)
+		return acceptAfterProof(ctx, tx, account, *job.Subject)
+	})
+}
+
+// acceptAfterProof admits a user to the invitation that they signed up to.
+func acceptAfterProof(ctx context.Context, tx *transaction, account Account, id uuid.UUID) error {
+	invitation, err := lockInvitation(ctx, tx, id)
+	if err != nil {
+		return missingAs(err, errTenantDeleted)
+	}
+	if invitation.Status != InvitationAccepted && invitation.address().rightKey() != account.address().rightKey() {
+		return ObsoleteError("the invitation is for another address")
+	}
+	if invitation.Status == InvitationExpired {
+		// A late mail or a late worker must not cost the user the invitation. They are in time if they
+		// proved the address before the invitation expired, or before their first confirmation link did.
+		inTime, err := scalar[bool](ctx, tx, `
+			SELECT coalesce(verified_at <= $2, false) OR NOT EXISTS (SELECT FROM links WHERE user_id = u.id AND keep AND expires_at < u.verified_at)
+			FROM users u WHERE id = $1`, account.UUID, invitation.ExpiresAt.Time)
 		if err != nil {
-			return missingAs(err, errTenantDeleted)
-		}
-		if invitation.address().rightKey() != account.address().rightKey() {
-			return ObsoleteError("the invitation is for another address") // an older release took the two for one
-		}
-		if invitation.Status == InvitationExpired {
-			// A late mail or a late worker must not cost the user the invitation. They are in time if they
-			// proved the address before the invitation expired, or before their first confirmation link did.
-			inTime, err := scalar[bool](ctx, tx, `
-				SELECT verified_at <= $2 OR NOT EXISTS (SELECT FROM links WHERE user_id = u.id AND keep AND expires_at < u.verified_at)
-				FROM users u WHERE id = $1`, account.UUID, invitation.ExpiresAt.Time)
-			if err != nil {
-				return err
-			}
-			if inTime {
-				invitation.Status = InvitationPending
-			}
-		}
-		if err := invitation.obsolete(); err != nil {
 			return err
 		}
-		return admit(ctx, tx, invitation, account.UUID)
+		if inTime {
+			invitation.Status = InvitationPending
+		}
+	}
+	if err := invitation.obsolete(); err != nil {
+		return err
+	}
+	return admit(ctx, tx, invitation, account.UUID)
+}
+
+// Decline ends an open invitation on behalf of its invitee. A repeat succeeds.
+func (v Invitations) Decline(ctx context.Context, invitation Invitation) (Invitation, error) {
+	return inTransaction(ctx, v.db, func(tx *transaction) (Invitation, error) {
+		current, err := lockInvitation(ctx, tx, invitation.UUID)
+		if err != nil || current.DeclinedAt != nil {
+			return current, missingAs(err, ErrInvitationNotFound)
+		}
+		if err := current.Usable(); err != nil {
+			return Invitation{}, err
+		}
+		invitee, err := scalar[*uuid.UUID](ctx, tx, `
+			UPDATE invitations i SET status = 'revoked', declined_at = now(), updated_at = now() WHERE id = $1
+			RETURNING (SELECT id FROM users WHERE email_key = i.email_key AND app_id`+is+`i.app_id AND verified_at IS NOT NULL)`, current.UUID)
+		if err != nil {
+			return Invitation{}, err
+		}
+		tx.emit(InvitationWasDeclined, current.eventData(invitee))
+		return getInvitation(ctx, tx, current.UUID)
 	})
 }
 
@@ -81,13 +107,13 @@ func lockInvitation(ctx context.Context, tx *transaction, id uuid.UUID) (Invitat
 
 // admit adds the membership. Someone who has become a member in another way meanwhile may be promoted, but is never demoted.
 func admit(ctx context.Context, tx *transaction, invitation Invitation, user uuid.UUID) error {
-	tx.emit(InvitationWasAccepted, EventData{
-		AppUUID: invitation.AppUUID, UserUUID: &user,
-		TenantUUID: &invitation.TenantUUID, InvitationUUID: &invitation.UUID, Role: invitation.Role,
-	})
-	return exec(ctx, tx, `
-		WITH accepted AS (UPDATE invitations SET status = 'accepted', updated_at = now() WHERE id = $4)
-		INSERT INTO memberships VALUES ($1, $2, $3)
-		ON CONFLICT (tenant_id, user_id) DO UPDATE SET role = $3 WHERE $3 = 'admin'`,
-		invitation.TenantUUID, user, invitation.Role, invitation.UUID)
+	tx.emit(InvitationWasAccepted, invitation.eventData(&user))
+	if err := exec(ctx, tx, `UPDATE invitations SET status = 'accepted', updated_at = now() WHERE id = $1`, invitation.UUID); err != nil {
+		return err
+	}
+	place, err := findPlace(ctx, tx, invitation.AppUUID, invitation.TenantUUID, user)
+	if err != nil || place.role == RoleAdmin {
+		return err
+	}
+	return place.assign(ctx, tx, invitation.Role)
 }

@@ -22,10 +22,13 @@ type Account struct {
 	Referred     bool
 	Invitation   *uuid.UUID
 	CreatedAt    time.Time
+	// Established is set if the app made the account, or if an earlier address of it was proven.
+	// Such an account holds more than a stranger's sign-up, so it is never erased for being unconfirmed.
+	Established bool
 }
 
 const accountColumns = `u.id, u.app_id, u.email, u.email_key, u.locale, u.password_hash,
-	u.verified_at IS NOT NULL, u.disabled, u.referrer IS NOT NULL, u.invitation_id, u.created_at`
+	u.verified_at IS NOT NULL, u.disabled, u.referrer IS NOT NULL, u.invitation_id, u.created_at, u.established`
 
 const selectAccount = `SELECT ` + accountColumns + ` FROM users u `
 
@@ -50,19 +53,45 @@ func (u Users) AccountsInAllApps(ctx context.Context, emailKey string) ([]Accoun
 	return all[Account](ctx, u.db.pool, selectAccount+`JOIN apps a ON a.id = u.app_id WHERE email_key = $1 AND NOT a.disabled`, emailKey)
 }
 
-// UpgradeHash replaces an account's hash with a stronger one of the same
-// password, unless the password has changed meanwhile.
-func (u Users) UpgradeHash(ctx context.Context, account Account, hash string) error {
-	return exec(ctx, u.db.pool, `UPDATE users SET password_hash = $3 WHERE id = $1 AND password_hash = $2`,
-		account.UUID, account.PasswordHash, hash)
-}
-
 func lockAccount(ctx context.Context, tx *transaction, id uuid.UUID) (Account, error) {
 	return one[Account](ctx, tx, selectAccount+`WHERE id = $1 FOR NO KEY UPDATE`, id)
 }
 
+// lockAsRead locks an account whose password was just checked. It returns ErrCredentials if that check no longer holds.
+func lockAsRead(ctx context.Context, tx *transaction, read Account) (Account, error) {
+	account, err := lockAccount(ctx, tx, read.UUID)
+	switch {
+	case err != nil:
+		return account, missingAs(err, ErrCredentials)
+	case account.PasswordHash != read.PasswordHash || account.EmailKey != read.EmailKey:
+		return account, ErrCredentials
+	case account.Disabled:
+		return account, ErrUserDisabled
+	}
+	return account, nil
+}
+
+// changeUser runs work on a locked account of the app, and returns the user as that has left them.
+func (db *database) changeUser(ctx context.Context, app, id uuid.UUID, work func(*transaction, Account) error) (User, error) {
+	return inTransaction(ctx, db, func(tx *transaction) (User, error) {
+		account, err := one[Account](ctx, tx, selectAccount+`WHERE id = $2 AND app_id = $1 FOR NO KEY UPDATE`, app, id)
+		if err == nil {
+			err = work(tx, account)
+		}
+		if err != nil {
+			return User{}, err
+		}
+		return getUser(ctx, tx, app, id)
+	})
+}
+
 func lockAccountByEmail(ctx context.Context, tx *transaction, app uuid.UUID, emailKey string) (Account, error) {
 	return one[Account](ctx, tx, selectAccount+`WHERE email_key = $2 AND app_id`+is+`$1 FOR NO KEY UPDATE`, app, emailKey)
+}
+
+// Verify takes the caller's word that the address is the user's. It has the effects of a confirmation.
+func (u Users) Verify(ctx context.Context, app, id uuid.UUID) (User, error) {
+	return u.db.changeUser(ctx, app, id, func(tx *transaction, account Account) error { return prove(ctx, tx, account) })
 }
 
 // prove marks a locked account's address as confirmed, and queues the jobs that were waiting for that.
@@ -81,13 +110,5 @@ func (o *outbox) afterProof(account Account) {
 	if account.Referred {
 		o.addUserJob(tasks.QualifyReferral, account.AppUUID, account.UUID)
 	}
-	o.emit(UserVerified, EventData{AppUUID: account.AppUUID, UserUUID: &account.UUID})
-}
-
-// replacePassword also ends the user's sign-ins, and uses up their reset links.
-func replacePassword(ctx context.Context, tx *transaction, user uuid.UUID, hash string) error {
-	return exec(ctx, tx, `
-		WITH sessions AS (DELETE FROM sessions WHERE user_id = $1),
-		     links AS (UPDATE links SET used = true WHERE user_id = $1 AND purpose = 'reset')
-		UPDATE users SET password_hash = $2, updated_at = now() WHERE id = $1`, user, hash)
+	o.emitAboutUser(UserVerified, account.AppUUID, account.UUID)
 }

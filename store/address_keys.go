@@ -100,8 +100,7 @@ func moveUser(ctx context.Context, tx *transaction, user storedAddress) error {
 // a second invitation where it meant to renew the first. Only one can be open, so the first is revoked.
 func moveInvitation(ctx context.Context, tx *transaction, invitation storedAddress) error {
 	key := invitation.rightKey()
-	err := exec(ctx, tx, revokeInvitations+`AND email_key = $2 AND tenant_id = (SELECT tenant_id FROM invitations WHERE id = $1 AND status = 'pending')`,
-		invitation.ID, key)
+	err := revokeInvitations(ctx, tx, `email_key = $2 AND tenant_id = (SELECT tenant_id FROM invitations WHERE id = $1 AND status = 'pending')`, invitation.ID, key)
 	if err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -17,19 +18,53 @@ func (u Users) Erase(ctx context.Context, app, id uuid.UUID) error {
 		if err != nil {
 			return err
 		}
-		if err := u.db.eraseAccount(ctx, tx, account); err != nil {
-			return err
-		}
-		// Some people type a friend's address in place of a referral code, so it is erased there too.
-		err = exec(ctx, tx, `
-			WITH invitations AS (DELETE FROM invitations WHERE email_key = $2 AND app_id = $1),
-			friends AS (UPDATE users SET referrer = 'erased' WHERE app_id = $1 AND lower(referrer) = lower($3) RETURNING id)
-			UPDATE referrals SET campaign = 'erased' WHERE user_id IN (SELECT id FROM friends)`, app, account.EmailKey, account.Email)
+		addresses, err := addressesOf(ctx, tx, account)
 		if err != nil {
 			return err
 		}
-		return scrubJobs(ctx, tx, from("jobs").where("app_id = ?", app).where("recipient_key = ?", account.EmailKey))
+		if err := u.db.eraseAccount(ctx, tx, account); err != nil {
+			return err
+		}
+		for _, address := range addresses {
+			if err := eraseAddress(ctx, tx, app, address); err != nil {
+				return err
+			}
+		}
+		return nil
 	})
+}
+
+// mailsToAnyAddress are the kinds of job that belong to their recipient's address, whether or not it has an account.
+var mailsToAnyAddress = []tasks.Kind{tasks.InvitationMail, tasks.ReferralMail}
+
+// eraseAddress removes what was recorded for an address while the user had it. Later records are its next owner's.
+func eraseAddress(ctx context.Context, tx *transaction, app uuid.UUID, address HeldAddress) error {
+	const inTheirTime = ` AND created_at <= coalesce($3::timestamptz, 'infinity')`
+	var until *time.Time
+	if address.Until != nil {
+		until = &address.Until.Time
+	}
+	const invitations = `email_key = $2 AND app_id` + is + `$1` + inTheirTime
+	if err := revokeInvitations(ctx, tx, invitations, app, address.EmailKey, until); err != nil {
+		return err
+	}
+	if err := exec(ctx, tx, `DELETE FROM invitations WHERE `+invitations, app, address.EmailKey, until); err != nil {
+		return err
+	}
+	// Some people type a friend's address in place of a referral code, so it is erased there too.
+	friends, err := scalar[[]uuid.UUID](ctx, tx, `
+		WITH friends AS (UPDATE users SET referrer = 'erased' WHERE app_id = $1 AND lower(referrer) = lower($2)`+inTheirTime+` RETURNING id),
+		books AS (UPDATE referrals SET campaign = 'erased' WHERE user_id IN (SELECT id FROM friends))
+		SELECT array_agg(id) FROM friends`, app, address.Email, until)
+	if err != nil {
+		return err
+	}
+	for _, friend := range friends {
+		tx.emitAboutUser(UserUpdated, app, friend)
+	}
+	jobs := from("jobs").where("app_id = ?", app).where("recipient_key = ?", address.EmailKey).where("kind = ANY (?)", mailsToAnyAddress)
+	whereSet(jobs, "created_at <= ?", until)
+	return scrubJobs(ctx, tx, jobs)
 }
 
 func refuseToOrphanMembers(ctx context.Context, tx *transaction, user uuid.UUID) error {
@@ -58,10 +93,13 @@ func (db *database) eraseAccount(ctx context.Context, tx *transaction, account A
 			return err
 		}
 	}
+	if err := revokeInvitations(ctx, tx, `inviter_id = $1`, account.UUID); err != nil {
+		return err
+	}
+	if err := leaveAllTenants(ctx, tx, account); err != nil {
+		return err
+	}
 	for _, statement := range []string{
-		revokeInvitations + `AND inviter_id = $1`,
-		`DELETE FROM tenants t WHERE id IN (SELECT tenant_id FROM memberships WHERE user_id = $1) AND founder_id = $1
-			AND NOT EXISTS (SELECT FROM memberships WHERE tenant_id = t.id AND user_id <> $1)`,
 		`UPDATE referrals SET status = 'rejected', reason = 'user_erased' WHERE user_id = $1 AND status = 'pending'`,
 		`UPDATE referrals SET campaign = 'erased' WHERE user_id = $1 AND campaign LIKE '%@%'`,
 		`DELETE FROM users WHERE id = $1`,
@@ -70,9 +108,31 @@ func (db *database) eraseAccount(ctx context.Context, tx *transaction, account A
 			return err
 		}
 	}
-	tx.emit(UserDeleted, EventData{AppUUID: account.AppUUID, UserUUID: &account.UUID})
+	tx.emitAboutUser(UserDeleted, account.AppUUID, account.UUID)
 	// Webhook deliveries stay, because they hold only ids and the app still expects them.
 	return scrubJobs(ctx, tx, from("jobs").where("user_id = ?", account.UUID).where("kind <> ?", tasks.DeliverWebhook))
+}
+
+// leaveAllTenants deletes the tenants that the user has founded and is alone in, and leaves the others.
+func leaveAllTenants(ctx context.Context, tx *transaction, account Account) error {
+	type left struct {
+		Tenant  uuid.UUID
+		Deleted bool
+	}
+	tenants, err := all[left](ctx, tx, `
+		WITH deleted AS (
+			DELETE FROM tenants t WHERE id IN (SELECT tenant_id FROM memberships WHERE user_id = $1) AND founder_id = $1
+				AND NOT EXISTS (SELECT FROM memberships WHERE tenant_id = t.id AND user_id <> $1) RETURNING id)
+		SELECT tenant_id, tenant_id IN (SELECT id FROM deleted) FROM memberships WHERE user_id = $1 ORDER BY tenant_id`, account.UUID)
+	for _, t := range tenants {
+		data := EventData{AppUUID: account.AppUUID, UserUUID: &account.UUID, TenantUUID: &t.Tenant}
+		if t.Deleted {
+			tx.emit(TenantDeleted, data)
+		} else {
+			tx.emit(MemberRemoved, data) // the row goes with the user's
+		}
+	}
+	return err
 }
 
 // scrubJobs cancels the open jobs and wipes the errors, which may quote an address.

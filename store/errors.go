@@ -21,6 +21,8 @@ var (
 	ErrIdempotencyMismatch = problem.New("idempotency_mismatch", "This key was used for another request.").On("Idempotency-Key")
 	ErrLastAdmin           = problem.New("last_admin", "A tenant's last admin cannot be removed or demoted. Appoint another first.")
 	ErrUserDisabled        = problem.New("user_disabled", "This account is disabled.")
+	ErrAlreadyConfirmed    = problem.New("already_confirmed", "This account is already confirmed.")
+	ErrAskSupport          = problem.New("ask_support", "Only the app can do this for this account. Ask its support.")
 	ErrLinkUnknown         = problem.New("link_not_found", "This link is unknown. Ask for a new one.")
 	ErrLinkExpired         = problem.New("link_expired", "This link has expired or was used. Ask for a new one.")
 	ErrInvitationNotFound  = problem.New("invitation_not_found", "There is no open invitation of this tenant to this address.")

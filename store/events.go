@@ -1,8 +1,13 @@
 package store
 
 import (
-	"github.com/google/uuid"
+	"context"
+	"time"
 
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
+
+	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/tasks"
 )
 
@@ -13,34 +18,135 @@ type EventType string
 const (
 	UserCreated           EventType = "user.created"
 	UserVerified          EventType = "user.verified"
+	UserUpdated           EventType = "user.updated"
+	UserEmailChanged      EventType = "user.email_changed"
+	UserPasswordChanged   EventType = "user.password_changed"
+	UserSignedOut         EventType = "user.signed_out"
 	UserDeleted           EventType = "user.deleted"
+	TenantCreated         EventType = "tenant.created"
+	TenantUpdated         EventType = "tenant.updated"
+	TenantDeleted         EventType = "tenant.deleted"
+	MemberAdded           EventType = "member.added"
+	MemberUpdated         EventType = "member.updated"
+	MemberRemoved         EventType = "member.removed"
+	InvitationWasCreated  EventType = "invitation.created"
+	InvitationWasRenewed  EventType = "invitation.renewed"
 	InvitationWasAccepted EventType = "invitation.accepted"
+	InvitationWasDeclined EventType = "invitation.declined"
+	InvitationWasRevoked  EventType = "invitation.revoked"
+	TagUpdated            EventType = "tag.updated"
+	TagDeleted            EventType = "tag.deleted"
 	ReferralWasQualified  EventType = "referral.qualified"
 	MailFailed            EventType = "mail.failed"
 )
 
 // EventTypes lists all events.
 func EventTypes() []EventType {
-	return []EventType{UserCreated, UserVerified, UserDeleted, InvitationWasAccepted, ReferralWasQualified, MailFailed}
+	return []EventType{
+		UserCreated, UserVerified, UserUpdated, UserEmailChanged, UserPasswordChanged, UserSignedOut, UserDeleted,
+		TenantCreated, TenantUpdated, TenantDeleted, MemberAdded, MemberUpdated, MemberRemoved,
+		InvitationWasCreated, InvitationWasRenewed, InvitationWasAccepted, InvitationWasDeclined, InvitationWasRevoked,
+		TagUpdated, TagDeleted, ReferralWasQualified, MailFailed,
+	}
 }
 
-// Event is a webhook's body.
+// Event is one entry in the record of changes, and a webhook's body.
 type Event struct {
+	// UUID and Actor are missing in a delivery that a release of schema 2 queued.
+	UUID      uuid.UUID `json:"uuid,omitzero"`
 	Type      EventType `json:"type"`
 	Timestamp Time      `json:"timestamp"`
+	Actor     Actor     `json:"actor,omitzero"`
 	Data      EventData `json:"data"`
 }
 
-// EventData holds no personal data, so a waiting delivery need not be erased.
+// EventData holds no personal data, so neither an event nor its waiting delivery need be erased.
 type EventData struct {
 	AppUUID        uuid.UUID  `json:"appUuid"`
 	UserUUID       *uuid.UUID `json:"userUuid"`
 	TenantUUID     *uuid.UUID `json:"tenantUuid,omitempty"`
 	InvitationUUID *uuid.UUID `json:"invitationUuid,omitempty"`
 	Role           Role       `json:"role,omitempty"`
+	TagUUID        *uuid.UUID `json:"tagUuid,omitempty"`
 	ReferralUUID   *uuid.UUID `json:"referralUuid,omitempty"`
 	ReferrerUUID   *uuid.UUID `json:"referrerUuid,omitempty"`
 	Points         *int       `json:"points,omitempty"`
 	JobUUID        *uuid.UUID `json:"jobUuid,omitempty"`
 	Kind           tasks.Kind `json:"kind,omitempty"`
+}
+
+// ActorType is the kind of caller that caused an event.
+type ActorType string
+
+// The kinds of actor.
+const (
+	ActorUser     ActorType = "user"
+	ActorKey      ActorType = "key"
+	ActorOperator ActorType = "operator"
+	ActorSystem   ActorType = "system"
+)
+
+// Actor is who caused an event.
+type Actor struct {
+	Type ActorType `json:"type"`
+	// UUID is the user's. For a user who is not signed in it may be left nil; the event's own user is then taken.
+	UUID *uuid.UUID `json:"uuid"`
+}
+
+type actorKey struct{}
+
+// WithActor returns a context whose changes are recorded as the actor's. Without one they are the system's.
+func WithActor(ctx context.Context, actor Actor) context.Context {
+	return context.WithValue(ctx, actorKey{}, actor)
+}
+
+func actorOf(ctx context.Context) Actor {
+	if actor, ok := ctx.Value(actorKey{}).(Actor); ok {
+		return actor
+	}
+	return Actor{Type: ActorSystem}
+}
+
+// emit adds an event to the transaction.
+func (o *outbox) emit(eventType EventType, data EventData) {
+	actor := o.actor
+	if actor.Type == ActorUser && actor.UUID == nil {
+		actor.UUID = data.UserUUID
+	}
+	o.events = append(o.events, Event{UUID: account.NewID(), Type: eventType, Timestamp: Time{time.Now()}, Actor: actor, Data: data})
+}
+
+func (o *outbox) emitAboutUser(eventType EventType, app, user uuid.UUID) {
+	o.emit(eventType, EventData{AppUUID: app, UserUUID: &user})
+}
+
+// queueEvents stores the events, and a delivery of each to the app's enabled webhooks that want it.
+// A delivery holds a copy, so that it does not depend on how long events are kept.
+func (o *outbox) queueEvents() {
+	if len(o.events) == 0 {
+		return
+	}
+	o.batch.Queue(`
+		WITH emitted AS (
+			SELECT event, (event->'data'->>'appUuid')::uuid app, (event->'data'->>'userUuid')::uuid subject FROM jsonb_array_elements($1) event),
+		stored AS (
+			INSERT INTO events (id, app_id, type, actor_type, actor_id, user_id, tenant_id, data, created_at)
+			SELECT (event->>'uuid')::uuid, app, event->>'type', event->'actor'->>'type', (event->'actor'->>'uuid')::uuid,
+				subject, (event->'data'->>'tenantUuid')::uuid, event->'data', (event->>'timestamp')::timestamptz FROM emitted)
+		INSERT INTO jobs (id, app_id, user_id, subject_id, kind, queue, data, request_id)
+		SELECT new_id(), app, subject, w.id, $2, $3, jsonb_build_object('event', event), $4
+		FROM emitted, LATERAL (SELECT id FROM webhooks WHERE app_id = app AND event->>'type' = ANY (events) AND disabled_reason IS NULL OFFSET 0) w
+		RETURNING id, user_id`,
+		o.events, tasks.DeliverWebhook, tasks.QueueWebhooks, o.requestID,
+	).Query(func(rows pgx.Rows) error {
+		type delivery struct {
+			Job  uuid.UUID
+			User *uuid.UUID
+		}
+		deliveries, err := pgx.CollectRows(rows, pgx.RowToStructByPos[delivery])
+		for _, d := range deliveries {
+			o.remember(tasks.DeliverWebhook, d.Job, d.User)
+		}
+		return err
+	})
 }

@@ -1,15 +1,12 @@
 package store
 
 import (
+	"cmp"
 	"context"
-	"time"
 
 	"github.com/google/uuid"
 
-	"github.com/gangway/gangway/internal/account"
-	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/internal/secret"
-	"github.com/gangway/gangway/tasks"
 )
 
 // Invitations holds the offers to join a tenant.
@@ -42,17 +39,26 @@ type Invitation struct {
 
 	EmailKey       string `json:"-"`
 	TenantDisabled bool   `json:"-"`
+
+	InviterUUID *uuid.UUID `json:"inviterUuid"`
+	InviterName *string    `json:"inviterName"` // their address, if they have given no name
+	DeclinedAt  *Time      `json:"declinedAt"`
 }
 
 const (
 	invitationStatus  = `CASE WHEN i.status = 'pending' AND i.expires_at <= now() THEN 'expired' ELSE i.status END`
 	invitationColumns = `i.id, i.app_id, i.tenant_id, t.name, i.email, i.role, i.locale, ` + invitationStatus + `,
-		i.expires_at, i.created_at, i.updated_at, i.email_key, t.disabled`
+		i.expires_at, i.created_at, i.updated_at, i.email_key, t.disabled, i.inviter_id, (SELECT ` + displayName + ` FROM users u WHERE id = i.inviter_id), i.declined_at`
 	invitationTables = `invitations i JOIN tenants t ON t.id = i.tenant_id`
 	selectInvitation = `SELECT ` + invitationColumns + ` FROM ` + invitationTables + ` `
-	// revokeInvitations ends the open invitations that meet the conditions which follow it.
-	revokeInvitations = `UPDATE invitations SET status = 'revoked', updated_at = now() WHERE status = 'pending' `
 )
+
+// Inviter returns InviterName, or "" if the app has invited in nobody's name.
+func (i Invitation) Inviter() string { return *cmp.Or(i.InviterName, new("")) }
+
+func (i Invitation) eventData(invitee *uuid.UUID) EventData {
+	return EventData{AppUUID: i.AppUUID, UserUUID: invitee, TenantUUID: &i.TenantUUID, InvitationUUID: &i.UUID, Role: i.Role}
+}
 
 // Usable returns why the invitation cannot be accepted, or nil.
 func (i Invitation) Usable() error {
@@ -65,71 +71,6 @@ func (i Invitation) Usable() error {
 		return ErrInvitationUsed
 	}
 	return nil
-}
-
-// Invite is a checked request to invite someone.
-type Invite struct {
-	App, Tenant uuid.UUID
-	Email       account.Email
-	// If Role or Locale is empty, a renewed invitation keeps its own. A new one gets RoleUser and DefaultLocale.
-	Role        Role
-	Locale      string
-	Lifetime    time.Duration
-	WithoutMail bool
-
-	DefaultLocale string
-	// Inviter is the tenant's admin who invites, or nil for the app. The invitation ends when they stop being one.
-	// A renewal that names no role does not vouch for a new admin, so that invitation keeps its inviter.
-	Inviter *uuid.UUID
-}
-
-// Invite opens an invitation, or renews the open or expired one, and mails it.
-// After a revoked or accepted invitation it opens a new one, so that the old one's links stay invalid.
-func (v Invitations) Invite(ctx context.Context, invite Invite) (Invitation, error) {
-	return inTransaction(ctx, v.db, func(tx *transaction) (Invitation, error) {
-		if err := invite.lockAndCheck(ctx, tx); err != nil {
-			return Invitation{}, err
-		}
-		id, err := scalar[uuid.UUID](ctx, tx, `
-			INSERT INTO invitations (id, app_id, tenant_id, email, email_key, role, locale, expires_at, inviter_id)
-			SELECT $1, $2, $3, $4, $5, coalesce(nullif($6, ''), 'user'), coalesce(nullif($7, ''), $8), now() + $9::interval, $10
-			WHERE NOT EXISTS (SELECT FROM memberships WHERE tenant_id = $3 AND user_id = (SELECT id FROM users WHERE email_key = $5 AND app_id`+is+`$2))
-			ON CONFLICT (tenant_id, email_key) WHERE status = 'pending'
-			DO UPDATE SET email = $4, role = coalesce(nullif($6, ''), invitations.role), locale = coalesce(nullif($7, ''), invitations.locale),
-				inviter_id = CASE WHEN $6 = '' AND invitations.role = 'admin' THEN coalesce(invitations.inviter_id, $10) ELSE $10 END,
-				expires_at = excluded.expires_at, updated_at = now()
-			RETURNING id`,
-			account.NewID(), invite.App, invite.Tenant, invite.Email.Typed, invite.Email.Key,
-			invite.Role, invite.Locale, invite.DefaultLocale, invite.Lifetime, invite.Inviter)
-		if err != nil {
-			return Invitation{}, missingAs(err, problem.New("already_member", "This person is already a member.").On("email"))
-		}
-		if !invite.WithoutMail {
-			tx.addJob(newJob{kind: tasks.InvitationMail, app: invite.App, subject: &id, recipientKey: &invite.Email.Key})
-		}
-		return getInvitation(ctx, tx, id)
-	})
-}
-
-// lockAndCheck makes an inviter's removal or disabling wait for this invitation, so that it ends this one too.
-// If that came first, the inviter is refused.
-func (invite Invite) lockAndCheck(ctx context.Context, tx *transaction) error {
-	if invite.Inviter != nil {
-		if err := exec(ctx, tx, `SELECT FROM users WHERE id = $1 FOR SHARE`, invite.Inviter); err != nil {
-			return err
-		}
-	}
-	tenant, err := one[Tenant](ctx, tx, `SELECT `+tenantColumns+` FROM tenants WHERE id = $2 AND app_id = $1 FOR SHARE`, invite.App, invite.Tenant)
-	switch {
-	case err != nil:
-		return err
-	case tenant.IsDisabled:
-		return problem.New("tenant_disabled", "This tenant is disabled.")
-	case invite.Inviter == nil:
-		return nil
-	}
-	err = change(ctx, tx, `SELECT FROM `+memberTables+` WHERE m.tenant_id = $1 AND m.user_id = $2 AND m.role = 'admin' AND NOT u.disabled`, invite.Tenant, invite.Inviter)
-	return missingAs(err, problem.New("admin_required", "Only an admin of this tenant may do this."))
 }
 
 func getInvitation(ctx context.Context, q querier, id uuid.UUID) (Invitation, error) {
@@ -149,17 +90,46 @@ func (v Invitations) List(ctx context.Context, filter InvitationFilter, page Pag
 	return paged[Invitation](ctx, v.db.pool, invitations, invitationColumns, "i.id", page)
 }
 
+// ToUser returns the invitations that a user can accept, oldest first. An unconfirmed address has none.
+func (v Invitations) ToUser(ctx context.Context, user Account, page Page) (List[Invitation], error) {
+	open := from(invitationTables).where("i.email_key = ?", user.EmailKey).where("i.app_id"+is+"?", user.AppUUID).
+		where("i.status = 'pending' AND i.expires_at > now() AND NOT t.disabled AND ?", user.Verified)
+	return paged[Invitation](ctx, v.db.pool, open, invitationColumns, "i.id", page)
+}
+
+// OneToUser returns an invitation to a user's confirmed address, in any state.
+func (v Invitations) OneToUser(ctx context.Context, user Account, id uuid.UUID) (Invitation, error) {
+	return findByAddress[Invitation](ctx, v.db, user.EmailKey,
+		selectInvitation+`WHERE i.id = $1 AND i.app_id = $2 AND i.email_key = $3 AND $4`, id, user.AppUUID, user.EmailKey, user.Verified)
+}
+
 // Revoke withdraws an invitation that has not been accepted.
 func (v Invitations) Revoke(ctx context.Context, tenant, id uuid.UUID) (Invitation, error) {
-	err := exec(ctx, v.db.pool, revokeInvitations+`AND id = $2 AND tenant_id = $1`, tenant, id)
-	if err != nil {
-		return Invitation{}, err
+	return inTransaction(ctx, v.db, func(tx *transaction) (Invitation, error) {
+		if err := revokeInvitations(ctx, tx, `id = $2 AND tenant_id = $1`, tenant, id); err != nil {
+			return Invitation{}, err
+		}
+		invitation, err := one[Invitation](ctx, tx, selectInvitation+`WHERE i.id = $2 AND i.tenant_id = $1`, tenant, id)
+		if invitation.Status == InvitationAccepted {
+			return Invitation{}, ErrInvitationUsed
+		}
+		return invitation, err
+	})
+}
+
+// revokeInvitations ends the open invitations that meet the condition.
+func revokeInvitations(ctx context.Context, tx *transaction, condition string, args ...any) error {
+	type ended struct {
+		ID, App, Tenant uuid.UUID
+		Role            Role
 	}
-	invitation, err := one[Invitation](ctx, v.db.pool, selectInvitation+`WHERE i.id = $2 AND i.tenant_id = $1`, tenant, id)
-	if invitation.Status == InvitationAccepted {
-		return Invitation{}, ErrInvitationUsed
+	revoked, err := all[ended](ctx, tx, `
+		UPDATE invitations SET status = 'revoked', updated_at = now() WHERE status = 'pending' AND `+condition+`
+		RETURNING id, app_id, tenant_id, role`, args...)
+	for _, i := range revoked {
+		tx.emit(InvitationWasRevoked, Invitation{UUID: i.ID, AppUUID: i.App, TenantUUID: i.Tenant, Role: i.Role}.eventData(nil))
 	}
-	return invitation, err
+	return err
 }
 
 // ByAddress returns a tenant's open or expired invitation to an address, or ErrInvitationNotFound.
@@ -196,6 +166,8 @@ func (i Invitation) obsolete() error {
 	switch {
 	case i.Status == InvitationAccepted:
 		return ObsoleteError("the invitation was already accepted")
+	case i.DeclinedAt != nil:
+		return ObsoleteError("the invitation was declined")
 	case i.Status == InvitationRevoked:
 		return ObsoleteError("the invitation was revoked")
 	case i.TenantDisabled:

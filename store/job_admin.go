@@ -100,8 +100,8 @@ func (j Jobs) History(ctx context.Context, id uuid.UUID) (JobHistory, error) {
 // Destination returns the address of a job's mail or the URL of its webhook, or nil.
 func (j Jobs) Destination(ctx context.Context, id uuid.UUID) (*string, error) {
 	return scalar[*string](ctx, j.db.pool, `
-		SELECT coalesce(recipient_key, (SELECT url FROM webhooks WHERE id = subject_id),
-			(SELECT email FROM users WHERE id = user_id AND queue = $2)) FROM jobs WHERE id = $1`, id, tasks.QueueMail)
+		SELECT coalesce(recipient_key, data->>'email', (SELECT url FROM webhooks WHERE id = subject_id),
+			(SELECT email FROM users WHERE id = user_id AND queue IN ($2, $3))) FROM jobs WHERE id = $1`, id, tasks.QueueMail, tasks.QueueBulkMail)
 }
 
 // JobCounts are jobs by state.

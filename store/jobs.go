@@ -23,7 +23,7 @@ type Job struct {
 	AppUUID    uuid.UUID
 	AppChanged *time.Time // when the app's settings last changed
 	UserUUID   *uuid.UUID
-	Subject    *uuid.UUID // the invitation or webhook
+	Subject    *uuid.UUID // the invitation, webhook or change of address
 	Kind       tasks.Kind
 	Data       JobData
 	RequestID  string
@@ -41,6 +41,10 @@ type JobData struct {
 	Event  *Event `json:"event,omitempty"`
 	// Page tells apart the pages whose button asked for a mail.
 	Page string `json:"page,omitempty"`
+	// NewEmail is the address that a notice to the old one names.
+	NewEmail string `json:"newEmail,omitempty"`
+	// Resent is set on a confirmation mail that someone asked for after the sign-up.
+	Resent bool `json:"resent,omitempty"`
 }
 
 // Claim takes the task's job for the length of the lease, or returns ErrNotFound
@@ -145,7 +149,12 @@ func storable(text string) string {
 }
 
 func (o *outbox) reportFailure(job Job) {
-	if job.Kind.IsMail() {
-		o.emit(MailFailed, EventData{AppUUID: job.AppUUID, UserUUID: job.UserUUID, InvitationUUID: job.Subject, JobUUID: &job.UUID, Kind: job.Kind})
+	if !job.Kind.IsMail() {
+		return
 	}
+	data := EventData{AppUUID: job.AppUUID, UserUUID: job.UserUUID, JobUUID: &job.UUID, Kind: job.Kind}
+	if job.Kind == tasks.InvitationMail {
+		data.InvitationUUID = job.Subject
+	}
+	o.emit(MailFailed, data)
 }

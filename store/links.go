@@ -2,14 +2,11 @@ package store
 
 import (
 	"context"
-	"encoding/hex"
 	"time"
 
 	"github.com/google/uuid"
 
-	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/internal/secret"
-	"github.com/gangway/gangway/tasks"
 )
 
 // Links holds the confirmation and reset links that were mailed.
@@ -32,38 +29,9 @@ type Link struct {
 	GrantsMembership bool
 	// JustUsed is set on a reset link that has changed the password in the last ten minutes.
 	JustUsed bool
-}
-
-// Request queues a mail with a new link, in the user's language if locale is
-// empty. Earlier links stay valid.
-func (l Links) Request(ctx context.Context, purpose Purpose, account Account, locale string) error {
-	return l.db.write(ctx, func(o *outbox) {
-		o.addJob(newJob{kind: purpose.mailKind(), app: account.AppUUID, user: &account.UUID, data: &JobData{Locale: locale}})
-	})
-}
-
-// RequestFromPage is Request for the button on the page of a token, known or not. The second press of a double click adds no mail.
-func (l Links) RequestFromPage(ctx context.Context, purpose Purpose, account Account, token string) error {
-	page := hex.EncodeToString(secret.Digest(token))
-	return l.db.transact(ctx, func(tx *transaction) error {
-		if err := exec(ctx, tx, `SELECT FROM users WHERE id = $1 FOR NO KEY UPDATE`, account.UUID); err != nil {
-			return err
-		}
-		justPressed, err := scalar[bool](ctx, tx, `
-			SELECT EXISTS (SELECT FROM jobs WHERE user_id = $1 AND kind = $2 AND data->>'page' = $3 AND created_at > now() - interval '10 seconds')`,
-			account.UUID, purpose.mailKind(), page)
-		if err == nil && !justPressed {
-			tx.addJob(newJob{kind: purpose.mailKind(), app: account.AppUUID, user: &account.UUID, data: &JobData{Page: page}})
-		}
-		return err
-	})
-}
-
-func (p Purpose) mailKind() tasks.Kind {
-	if p == Reset {
-		return tasks.ResetMail
-	}
-	return tasks.ConfirmationMail
+	// PasswordInDoubt is set if the link was mailed on request, or a second sign-up was tried on the address.
+	// Its reader may then be waiting for a link although a stranger chose the password.
+	PasswordInDoubt bool
 }
 
 // Issue is called before each try to send a job's mail. It returns the recipient
@@ -74,11 +42,11 @@ func (l Links) Issue(ctx context.Context, job Job, purpose Purpose, lifetime tim
 	account, err := commitOne[Account](ctx, l.db, `
 		WITH u AS (SELECT * FROM users WHERE id = $1 FOR KEY SHARE),
 		link AS (
-			INSERT INTO links (token_hash, user_id, purpose, keep, expires_at)
-			SELECT $2, id, $3, invitation_id IS NOT NULL AND $3 = 'confirm', now() + $4::interval FROM u
+			INSERT INTO links (token_hash, user_id, purpose, keep, expires_at, resent)
+			SELECT $2, id, $3, invitation_id IS NOT NULL AND $3 = 'confirm', now() + $4::interval, $5 FROM u
 			ON CONFLICT (token_hash) DO UPDATE SET expires_at = excluded.expires_at)
 		SELECT `+accountColumns+` FROM u`,
-		job.UserUUID, secret.Digest(token), purpose, lifetime)
+		job.UserUUID, secret.Digest(token), purpose, lifetime, job.Data.Resent)
 	return account, token, missingAs(err, errUserErased)
 }
 
@@ -87,15 +55,16 @@ func (l Links) Find(ctx context.Context, purpose Purpose, token string) (Link, e
 	return findLink(ctx, l.db.pool, purpose, token)
 }
 
+// inOthersTenant holds for a user u who is a member of a tenant that they have not founded.
+const inOthersTenant = `EXISTS (
+	SELECT FROM memberships m JOIN tenants t ON t.id = m.tenant_id WHERE m.user_id = u.id AND t.founder_id IS DISTINCT FROM u.id)`
+
 func findLink(ctx context.Context, q querier, purpose Purpose, token string) (Link, error) {
 	link, err := one[Link](ctx, q, `
 		SELECT `+accountColumns+`, l.used OR l.expires_at <= now(),
-			u.invitation_id IS NOT NULL OR EXISTS (
-				SELECT FROM invitations i WHERE i.email_key = u.email_key AND i.app_id = u.app_id AND i.status = 'pending'
-			) OR EXISTS (
-				SELECT FROM memberships m JOIN tenants t ON t.id = m.tenant_id
-				WHERE m.user_id = u.id AND t.founder_id IS DISTINCT FROM u.id),
-			coalesce(l.used_at > now() - interval '10 minutes', false)
+			u.invitation_id IS NOT NULL OR `+inOthersTenant+` OR EXISTS (
+				SELECT FROM invitations i WHERE i.email_key = u.email_key AND i.app_id = u.app_id AND i.status = 'pending'),
+			coalesce(l.used_at > now() - interval '10 minutes', false), l.resent OR u.contested
 		FROM links l JOIN users u ON u.id = l.user_id WHERE l.token_hash = $1 AND l.purpose = $2`,
 		secret.Digest(token), purpose)
 	return link, missingAs(err, ErrLinkUnknown)
@@ -145,7 +114,7 @@ func (l Links) Reset(ctx context.Context, token, passwordHash string) (User, err
 			return User{}, err
 		}
 		tx.batch.Queue(`UPDATE links SET used_at = now() WHERE token_hash = $1`, secret.Digest(token))
-		tx.addUserJob(tasks.PasswordChangedMail, link.AppUUID, link.UUID)
+		tx.addPasswordNotice(link.Account)
 		return redeem(ctx, tx, link, passwordHash)
 	})
 }
@@ -155,7 +124,7 @@ func redeem(ctx context.Context, tx *transaction, link Link, passwordHash string
 		return User{}, err
 	}
 	if passwordHash != "" {
-		if err := replacePassword(ctx, tx, link.UUID, passwordHash); err != nil {
+		if err := replacePassword(ctx, tx, link.Account, passwordHash, uuid.Nil); err != nil {
 			return User{}, err
 		}
 	}
@@ -173,7 +142,10 @@ func (l Links) Disown(ctx context.Context, token string) error {
 			return err
 		}
 		if link.Verified {
-			return problem.New("already_confirmed", "This account is already confirmed.")
+			return ErrAlreadyConfirmed
+		}
+		if link.Established {
+			return ErrAskSupport
 		}
 		if err := link.Usable(); err != nil {
 			return err

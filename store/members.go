@@ -58,14 +58,14 @@ func getMember(ctx context.Context, q querier, tenant, user uuid.UUID) (Member, 
 // Set applies a change, unless it demotes the last admin.
 func (m Members) Set(ctx context.Context, c MemberChange) (Member, error) {
 	return inTransaction(ctx, m.db, func(tx *transaction) (Member, error) {
-		if err := lockMembership(ctx, tx, c.Tenant, c.User, c.Role); err != nil {
+		place, err := lockPlace(ctx, tx, c.Tenant, c.User)
+		if err != nil {
 			return Member{}, err
 		}
-		statement := `UPDATE memberships SET role = $3 WHERE tenant_id = $1 AND user_id = $2`
-		if c.MayAdd {
-			statement = `INSERT INTO memberships VALUES ($1, $2, $3) ON CONFLICT (tenant_id, user_id) DO UPDATE SET role = $3`
+		if place.role == noRole && !c.MayAdd {
+			return Member{}, ErrNotFound
 		}
-		if err := exec(ctx, tx, statement, c.Tenant, c.User, c.Role); err != nil {
+		if err := place.assign(ctx, tx, c.Role); err != nil {
 			return Member{}, err
 		}
 		return getMember(ctx, tx, c.Tenant, c.User)
@@ -75,35 +75,78 @@ func (m Members) Set(ctx context.Context, c MemberChange) (Member, error) {
 // Remove ends a membership, unless it is the last admin's.
 func (m Members) Remove(ctx context.Context, tenant, user uuid.UUID) error {
 	return m.db.transact(ctx, func(tx *transaction) error {
-		if err := lockMembership(ctx, tx, tenant, user, ""); err != nil {
+		place, err := lockPlace(ctx, tx, tenant, user)
+		if err != nil {
 			return err
 		}
-		return change(ctx, tx, `DELETE FROM memberships WHERE tenant_id = $1 AND user_id = $2`, tenant, user)
+		if place.role == noRole {
+			return ErrNotFound
+		}
+		return place.assign(ctx, tx, noRole)
 	})
 }
 
-// lockMembership locks the tenant, and refuses to take the role of admin from its last one. An empty role
-// means removal. It also revokes the invitations that could undo the change: the one to the user,
-// and unless they stay an admin those that they sent, which may have gone to another address of theirs.
-func lockMembership(ctx context.Context, tx *transaction, tenant, user uuid.UUID, role Role) error {
+const noRole Role = ""
+
+// place is a user's standing in a tenant, whether or not they are a member.
+type place struct {
+	app, tenant, user uuid.UUID
+	role              Role
+}
+
+func findPlace(ctx context.Context, tx *transaction, app, tenant, user uuid.UUID) (place, error) {
+	role, err := scalar[Role](ctx, tx, `SELECT role FROM memberships WHERE tenant_id = $1 AND user_id = $2`, tenant, user)
+	return place{app, tenant, user, role}, missingAs(err, nil)
+}
+
+// lockPlace prepares a direct change to a membership. It revokes the user's open invitation, which could undo that change.
+func lockPlace(ctx context.Context, tx *transaction, tenant, user uuid.UUID) (place, error) {
 	account, err := lockAccount(ctx, tx, user)
 	if err != nil {
-		return err
+		return place{}, err
 	}
 	if _, err := lockTenant(ctx, tx, tenant); err != nil {
-		return err
+		return place{}, err
 	}
-	err = exec(ctx, tx, revokeInvitations+`AND tenant_id = $1 AND email_key = $2`, tenant, account.EmailKey)
-	if err != nil || role == RoleAdmin {
-		return err
+	if err := revokeInvitations(ctx, tx, `tenant_id = $1 AND email_key = $2`, tenant, account.EmailKey); err != nil {
+		return place{}, err
 	}
-	if err := exec(ctx, tx, revokeInvitations+`AND tenant_id = $1 AND inviter_id = $2`, tenant, user); err != nil {
-		return err
+	return findPlace(ctx, tx, account.AppUUID, tenant, user)
+}
+
+// assign gives the user a role in the locked tenant, or removes them for noRole.
+func (p place) assign(ctx context.Context, tx *transaction, role Role) error {
+	if role == p.role {
+		return nil
 	}
+	if losesRights := p.role != noRole && role != RoleAdmin; losesRights {
+		if err := p.stepDown(ctx, tx); err != nil {
+			return err
+		}
+	}
+	data := EventData{AppUUID: p.app, UserUUID: &p.user, TenantUUID: &p.tenant, Role: role}
+	switch {
+	case role == noRole:
+		tx.emit(MemberRemoved, data)
+		return exec(ctx, tx, `DELETE FROM memberships WHERE tenant_id = $1 AND user_id = $2`, p.tenant, p.user)
+	case p.role == noRole:
+		tx.emit(MemberAdded, data)
+	default:
+		tx.emit(MemberUpdated, data)
+	}
+	return exec(ctx, tx, `INSERT INTO memberships VALUES ($1, $2, $3) ON CONFLICT (tenant_id, user_id) DO UPDATE SET role = $3`, p.tenant, p.user, role)
+}
+
+// stepDown refuses the tenant's last admin. It revokes the invitations that the user has sent,
+// because one of them may have gone to another address of theirs.
+func (p place) stepDown(ctx context.Context, tx *transaction) error {
 	last, err := scalar[bool](ctx, tx, `
-		SELECT coalesce(bool_and(user_id = $2), false) FROM memberships WHERE tenant_id = $1 AND role = 'admin'`, tenant, user)
-	if last {
+		SELECT coalesce(bool_and(user_id = $2), false) FROM memberships WHERE tenant_id = $1 AND role = 'admin'`, p.tenant, p.user)
+	switch {
+	case err != nil:
+		return err
+	case last:
 		return ErrLastAdmin
 	}
-	return err
+	return revokeInvitations(ctx, tx, `tenant_id = $1 AND inviter_id = $2`, p.tenant, p.user)
 }

@@ -21,6 +21,14 @@ const migrationLock = 0x67616e67 // "gang"
 // Migrate applies the missing migrations and returns how many there were. Callers on several hosts take turns.
 // It makes a new installation only if there is none on the search path, and only in a database that suits one.
 func (s *Store) Migrate(ctx context.Context) (applied int, err error) {
+	if applied, err = s.migrateInTurn(ctx); err != nil {
+		return applied, err
+	}
+	// This waits for all running statements, so it must come after the lock that other callers may be waiting for.
+	return applied, s.db.buildSearchIndex(ctx)
+}
+
+func (s *Store) migrateInTurn(ctx context.Context) (applied int, err error) {
 	// Unlike goose's session lock, a transaction's lock also holds behind PgBouncer.
 	conn, err := pgx.ConnectConfig(ctx, s.db.pool.Config().ConnConfig)
 	if err != nil {

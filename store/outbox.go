@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"time"
 
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
@@ -17,7 +16,21 @@ import (
 type outbox struct {
 	batch     pgx.Batch
 	requestID string
+	actor     Actor
+	events    []Event
 	tasks     []tasks.Task
+}
+
+func newOutbox(ctx context.Context) outbox {
+	return outbox{requestID: requestid.From(ctx), actor: actorOf(ctx)}
+}
+
+// send writes what has been gathered.
+func (o *outbox) send(ctx context.Context, sendBatch func(context.Context, *pgx.Batch) pgx.BatchResults) error {
+	if o.queueEvents(); o.batch.Len() == 0 {
+		return nil
+	}
+	return sendBatch(ctx, &o.batch).Close()
 }
 
 type newJob struct {
@@ -29,34 +42,18 @@ type newJob struct {
 	data         *JobData
 }
 
-func (o *outbox) addJob(job newJob) {
+func (o *outbox) addJob(job newJob) uuid.UUID {
 	id := account.NewID()
 	o.batch.Queue(`
 		INSERT INTO jobs (id, app_id, user_id, subject_id, recipient_key, kind, queue, data, request_id)
 		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)`,
 		id, job.app, job.user, job.subject, job.recipientKey, job.kind, job.kind.Queue(), job.data, o.requestID)
 	o.remember(job.kind, id, job.user)
+	return id
 }
 
 func (o *outbox) addUserJob(kind tasks.Kind, app, user uuid.UUID) {
 	o.addJob(newJob{kind: kind, app: app, user: &user})
-}
-
-// emit adds a delivery for each of the app's enabled webhooks that wants the event.
-func (o *outbox) emit(eventType EventType, data EventData) {
-	event := Event{Type: eventType, Timestamp: Time{time.Now()}, Data: data}
-	o.batch.Queue(`
-		INSERT INTO jobs (id, app_id, user_id, subject_id, kind, queue, data, request_id)
-		SELECT new_id(), app_id, $3, id, $4, $5, $6, $7 FROM webhooks WHERE app_id = $1 AND $2 = ANY (events) AND disabled_reason IS NULL
-		RETURNING id`,
-		data.AppUUID, eventType, data.UserUUID, tasks.DeliverWebhook, tasks.QueueWebhooks, JobData{Event: &event}, o.requestID,
-	).Query(func(rows pgx.Rows) error {
-		ids, err := pgx.CollectRows(rows, pgx.RowTo[uuid.UUID])
-		for _, id := range ids {
-			o.remember(tasks.DeliverWebhook, id, data.UserUUID)
-		}
-		return err
-	})
 }
 
 func (o *outbox) remember(kind tasks.Kind, job uuid.UUID, user *uuid.UUID) {
@@ -65,13 +62,22 @@ func (o *outbox) remember(kind tasks.Kind, job uuid.UUID, user *uuid.UUID) {
 
 // write commits the statements that fill queues. PostgreSQL runs a batch as one transaction.
 func (db *database) write(ctx context.Context, fill func(*outbox)) error {
-	o := &outbox{requestID: requestid.From(ctx)}
-	fill(o)
-	if err := db.pool.SendBatch(ctx, &o.batch).Close(); err != nil {
+	o := newOutbox(ctx)
+	fill(&o)
+	if err := o.send(ctx, db.pool.SendBatch); err != nil {
 		return err
 	}
-	db.release(o)
+	db.release(&o)
 	return nil
+}
+
+// writeJob commits one job, and returns how it stands.
+func (db *database) writeJob(ctx context.Context, job newJob) (JobStatus, error) {
+	var id uuid.UUID
+	if err := db.write(ctx, func(o *outbox) { id = o.addJob(job) }); err != nil {
+		return JobStatus{}, err
+	}
+	return one[JobStatus](ctx, db.pool, `SELECT `+jobStatusColumns+` FROM jobs WHERE id = $1`, id)
 }
 
 // transaction has an outbox, which is written just before the commit.
@@ -88,13 +94,13 @@ var transactionOptions = pgx.TxOptions{BeginQuery: "BEGIN ISOLATION LEVEL READ C
 // To keep deadlocks rare, lock rows in this order: user, tenant, invitation, job.
 func (db *database) transact(ctx context.Context, work func(*transaction) error) error {
 	for try := 1; ; try++ {
-		tx := &transaction{outbox: outbox{requestID: requestid.From(ctx)}}
+		tx := &transaction{outbox: newOutbox(ctx)}
 		err := pgx.BeginTxFunc(ctx, db.pool, transactionOptions, func(begun pgx.Tx) error {
 			tx.Tx = begun
-			if err := work(tx); err != nil || tx.batch.Len() == 0 {
+			if err := work(tx); err != nil {
 				return err
 			}
-			return tx.SendBatch(ctx, &tx.batch).Close()
+			return tx.send(ctx, tx.SendBatch)
 		})
 		if err == nil {
 			db.release(&tx.outbox)

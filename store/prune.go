@@ -19,6 +19,7 @@ func (s *Store) Prune(ctx context.Context, jobRetention time.Duration) (int, err
 	}{
 		{"jobs", "state IN ('done', 'cancelled')", "finished_at", jobRetention},
 		{"links", "NOT keep", "expires_at", 30 * 24 * time.Hour}, // while the row exists, its page can offer a new link without asking for the address
+		{"email_changes", "true", "expires_at", 30 * 24 * time.Hour},
 		{"idempotency_keys", "true", "expires_at", 0},
 		{"refresh_tokens", "true", "expires_at", 0},
 		{"sessions", "true", "expires_at", 0},

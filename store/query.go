@@ -85,7 +85,7 @@ func (p Page) clause() string {
 // List is one page of records.
 type List[T any] struct {
 	Items []T
-	Total *int // of the whole list; nil with Page.SkipTotal
+	Total *int // of the whole list; nil with Page.SkipTotal, and for a search with very many results
 }
 
 // selection builds a query whose conditions vary.
@@ -93,6 +93,8 @@ type selection struct {
 	from       string
 	conditions []string
 	args       []any
+	// mostCounted, if set, is the longest list that gets a total.
+	mostCounted int
 }
 
 func from(table string) *selection { return &selection{from: table, conditions: []string{"true"}} }
@@ -119,18 +121,24 @@ func (s *selection) sql(columns string) string {
 // each time. A cached plan that was made for a small app can be very slow for a large one.
 func (s *selection) planned() []any { return append([]any{pgx.QueryExecModeCacheDescribe}, s.args...) }
 
+// count returns a List's Total.
+func (s *selection) count(ctx context.Context, q querier, page Page) (*int, error) {
+	switch {
+	case page.SkipTotal:
+		return nil, nil
+	case s.mostCounted > 0:
+		counted := s.sql("") + Page{Limit: s.mostCounted + 1}.clause()
+		return scalar[*int](ctx, q, fmt.Sprintf("SELECT nullif(count(*), %d) FROM (%s) counted", s.mostCounted+1, counted), s.planned()...)
+	}
+	return scalar[*int](ctx, q, s.sql("count(*)"), s.planned()...)
+}
+
 // paged lists a selection in the order of its id column, key.
-func paged[T any](ctx context.Context, q querier, s *selection, columns, key string, page Page) (List[T], error) {
-	var list List[T]
-	if !page.SkipTotal {
-		total, err := scalar[int](ctx, q, s.sql("count(*)"), s.planned()...)
-		if err != nil {
-			return list, err
-		}
-		list.Total = &total
+func paged[T any](ctx context.Context, q querier, s *selection, columns, key string, page Page) (list List[T], err error) {
+	if list.Total, err = s.count(ctx, q, page); err != nil {
+		return list, err
 	}
 	whereSet(s, key+" > ?", page.After)
-	var err error
 	list.Items, err = all[T](ctx, q, s.sql(columns)+" ORDER BY "+key+page.clause(), s.planned()...)
 	return list, err
 }

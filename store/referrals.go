@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/google/uuid"
 
@@ -49,7 +50,7 @@ func (r Referrals) settle(ctx context.Context, tx *transaction, user Account) er
 		INSERT INTO referrals (id, app_id, user_id, referrer_id, campaign, confirmed, created_at)
 		SELECT $2, app_id, id, referrer_id, CASE WHEN referrer_id IS NULL THEN referrer END, verified_at IS NOT NULL, created_at
 		FROM users WHERE id = $1
-		ON CONFLICT (user_id) DO UPDATE SET confirmed = excluded.confirmed
+		ON CONFLICT (user_id) DO UPDATE SET confirmed = referrals.confirmed OR excluded.confirmed
 		RETURNING `+referralColumns, user.UUID, account.NewID())
 	if err != nil || referral.Status != ReferralPending {
 		return err
@@ -82,12 +83,18 @@ func (r Referrals) settle(ctx context.Context, tx *transaction, user Account) er
 // objection returns why the referrer earns nothing for user, or "".
 func objection(ctx context.Context, tx *transaction, referrerID uuid.UUID, user Account) (string, error) {
 	referrer, err := one[Account](ctx, tx, selectAccount+`WHERE id = $1`, referrerID)
-	switch {
-	case errors.Is(err, ErrNotFound):
+	if errors.Is(err, ErrNotFound) {
 		return "referrer_erased", nil
+	} else if err != nil {
+		return "", err
+	}
+	// Former addresses count too, or one could move on and refer the address that is left behind.
+	addresses, err := addressesOf(ctx, tx, referrer)
+	mailbox := account.Mailbox(user.address().rightKey())
+	switch {
 	case err != nil:
 		return "", err
-	case account.Mailbox(referrer.address().rightKey()) == account.Mailbox(user.address().rightKey()):
+	case slices.ContainsFunc(addresses, func(held HeldAddress) bool { return account.Mailbox(held.EmailKey) == mailbox }):
 		return "self_referral", nil
 	case referrer.Disabled:
 		return "referrer_disabled", nil
@@ -139,16 +146,8 @@ type ReferralInvite struct {
 
 // Invite queues the mail.
 func (r Referrals) Invite(ctx context.Context, invite ReferralInvite) (JobStatus, error) {
-	var job uuid.UUID
-	err := r.db.write(ctx, func(o *outbox) {
-		o.addJob(newJob{
-			kind: tasks.ReferralMail, app: invite.From.AppUUID, user: &invite.From.UUID,
-			recipientKey: &invite.To.Key, data: &JobData{Email: invite.To.Typed, Locale: invite.Locale},
-		})
-		job = o.tasks[0].Job
+	return r.db.writeJob(ctx, newJob{
+		kind: tasks.ReferralMail, app: invite.From.AppUUID, user: &invite.From.UUID,
+		recipientKey: &invite.To.Key, data: &JobData{Email: invite.To.Typed, Locale: invite.Locale},
 	})
-	if err != nil {
-		return JobStatus{}, err
-	}
-	return one[JobStatus](ctx, r.db.pool, `SELECT `+jobStatusColumns+` FROM jobs WHERE id = $1`, job)
 }

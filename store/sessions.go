@@ -37,14 +37,26 @@ type CodeBinding struct {
 	Challenge   string // PKCE; empty without it
 }
 
-// Start opens a session and returns its code. It refuses if the password was
-// changed or the user disabled since account was read.
+// Start is Open for a session of which nothing else is known.
 func (s Sessions) Start(ctx context.Context, user Account, binding CodeBinding) (code string, err error) {
-	code = secret.NewToken("")
+	return s.Open(ctx, user, NewSession{Binding: binding})
+}
+
+// NewSession describes a sign-in.
+type NewSession struct {
+	Binding   CodeBinding
+	UserAgent string // helps the user to recognise it
+}
+
+// Open opens a session and returns its code. It refuses if the password was
+// changed or the user disabled since their account was read.
+func (s Sessions) Open(ctx context.Context, user Account, session NewSession) (code string, err error) {
+	code, binding := secret.NewToken(""), session.Binding
 	err = change(ctx, s.db.pool, `
-		INSERT INTO sessions (id, app_id, user_id, code_hash, redirect_uri, state, challenge, expires_at)
-		SELECT $3, app_id, id, $4, $5, $6, $7, now() + $8::interval FROM users WHERE id = $1 AND password_hash = $2 AND NOT disabled FOR SHARE`,
-		user.UUID, user.PasswordHash, account.NewID(), secret.Digest(code), binding.RedirectURI, binding.State, binding.Challenge, codeLifetime)
+		INSERT INTO sessions (id, app_id, user_id, code_hash, redirect_uri, state, challenge, expires_at, user_agent)
+		SELECT $3, app_id, id, $4, $5, $6, $7, now() + $8::interval, nullif($9, '') FROM users WHERE id = $1 AND password_hash = $2 AND NOT disabled FOR SHARE`,
+		user.UUID, user.PasswordHash, account.NewID(), secret.Digest(code), binding.RedirectURI, binding.State, binding.Challenge, codeLifetime,
+		storable(session.UserAgent))
 	return code, missingAs(err, ErrCredentials)
 }
 
@@ -117,7 +129,7 @@ func (o *outbox) extend(session Session, app *App, refreshToken string) Session 
 	session.RefreshToken = refreshToken
 	o.batch.Queue(`INSERT INTO refresh_tokens (token_hash, session_id, expires_at) VALUES ($1, $2, now() + $3::interval) ON CONFLICT DO NOTHING`,
 		secret.Digest(session.RefreshToken), session.UUID, app.RefreshTokenLifetime.Duration())
-	o.batch.Queue(`UPDATE sessions SET expires_at = now() + $2::interval WHERE id = $1`,
+	o.batch.Queue(`UPDATE sessions SET expires_at = now() + $2::interval, refreshed_at = now() WHERE id = $1`,
 		session.UUID, max(app.RefreshTokenLifetime, app.AccessTokenLifetime).Duration())
 	return session
 }

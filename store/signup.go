@@ -1,14 +1,12 @@
 package store
 
 import (
-	"bytes"
 	"context"
 	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/gangway/gangway/internal/account"
-	"github.com/gangway/gangway/internal/secret"
 	"github.com/gangway/gangway/tasks"
 )
 
@@ -18,12 +16,6 @@ type Consent struct {
 	Version  string `json:"version"`
 	Accepted bool   `json:"accepted"`
 	At       Time   `json:"at"`
-}
-
-// Idempotency ties a sign-up to a client's key.
-type Idempotency struct {
-	Key     string
-	Request []byte // canonical, and without the password: only a fast hash of it is stored
 }
 
 // SignUp is a checked request for an account.
@@ -42,6 +34,17 @@ type SignUp struct {
 	// also takes over an unconfirmed account on the address.
 	Proven      bool
 	Idempotency *Idempotency
+
+	// ByApp is set, with the rest of its fields, if the app makes the account and not its user.
+	ByApp *AppMade
+}
+
+// AppMade is what only an app can say of a new user.
+type AppMade struct {
+	ExternalID *string
+	Metadata   Metadata
+	// SendMail mails the link that the user needs to get in: a confirmation, or else a reset if they have no password.
+	SendMail bool
 }
 
 func (s SignUp) referralCode() string {
@@ -58,12 +61,14 @@ func (u Users) SignUp(ctx context.Context, s SignUp) (User, error) {
 		user = o.addUser(s)
 		o.addAnswer(s, u.db.pepper, user)
 	})
-	if s.Proven && violates(err, "users_email") {
+	if s.Proven && s.ByApp == nil && violates(err, "users_email") {
 		user, err = u.takeOver(ctx, s)
 	}
 	switch {
 	case violates(err, "users_email"):
 		err = ErrTaken
+	case violates(err, "users_external_id"):
+		err = errExternalIDTaken
 	case violates(err, "idempotency_keys_pkey"):
 		err = ErrIdempotencyMismatch
 	}
@@ -77,13 +82,18 @@ func (o *outbox) addUser(s SignUp) User {
 		Locale: s.Locale, Referrer: s.Referrer, ReferralCode: account.NewReferralCode(), CreatedAt: now, UpdatedAt: now,
 		UserTags: []UserTag{}, Addresses: []Address{}, TenantsAsAdmin: []UserTenant{}, TenantsAsUser: []UserTenant{},
 	}
+	if s.ByApp != nil {
+		user.ExternalID, user.Metadata = s.ByApp.ExternalID, s.ByApp.Metadata
+	}
 	o.batch.Queue(`
 		INSERT INTO users (id, app_id, email, email_key, password_hash, locale, profile, consents, referral_code,
-			referrer, referrer_id, invitation_id, verified_at, created_at, updated_at)
-		VALUES ($1, $2, $3, $4, $5, $6, jsonb_strip_nulls($7), $8, $9,
-			$10, (SELECT id FROM users WHERE $11 <> '' AND referral_code = $11 AND app_id`+is+`$2), $12, CASE WHEN $13 THEN now() END, $14, $14)`,
+			referrer, referrer_id, invitation_id, verified_at, created_at, updated_at, established, external_id, metadata)
+		VALUES ($1, $2, $3, $4, $5, $6, jsonb_strip_nulls($7), coalesce($8::jsonb, '[]'), $9,
+			$10, (SELECT id FROM users WHERE $11 <> '' AND referral_code = $11 AND app_id`+is+`$2), $12, CASE WHEN $13 THEN now() END, $14, $14,
+			$15, $16, nullif($17, '')::json)`,
 		user.UUID, s.App, s.Email.Typed, s.Email.Key, s.PasswordHash, s.Locale, s.Profile, s.Consents, user.ReferralCode,
-		s.Referrer, s.referralCode(), s.Invitation, s.Proven, now.Time)
+		s.Referrer, s.referralCode(), s.Invitation, s.Proven, now.Time, s.ByApp != nil, user.ExternalID, user.Metadata)
+	o.emitAboutUser(UserCreated, s.App, user.UUID)
 
 	if s.Invitation == nil {
 		tenant := Tenant{UUID: account.NewID(), Name: s.TenantName, CreatedAt: now, UpdatedAt: now}
@@ -92,15 +102,21 @@ func (o *outbox) addUser(s SignUp) User {
 			WITH tenant AS (INSERT INTO tenants (id, app_id, name, founder_id, created_at, updated_at) VALUES ($1, $2, $3, $4, $5, $5))
 			INSERT INTO memberships (tenant_id, user_id, role) VALUES ($1, $4, 'admin')`,
 			tenant.UUID, s.App, tenant.Name, user.UUID, now.Time)
+		o.emit(TenantCreated, EventData{AppUUID: s.App, UserUUID: &user.UUID, TenantUUID: &tenant.UUID})
+		o.emit(MemberAdded, EventData{AppUUID: s.App, UserUUID: &user.UUID, TenantUUID: &tenant.UUID, Role: RoleAdmin})
 	}
 	if s.Referrer != nil {
 		o.addUserJob(tasks.RecordReferral, s.App, user.UUID)
 	}
-	o.emit(UserCreated, EventData{AppUUID: s.App, UserUUID: &user.UUID})
 	if s.Proven {
 		o.afterProof(Account{UUID: user.UUID, AppUUID: s.App, Invitation: s.Invitation, Referred: s.Referrer != nil})
-	} else {
+	}
+	switch {
+	case s.ByApp != nil && !s.ByApp.SendMail:
+	case !s.Proven:
 		o.addUserJob(tasks.ConfirmationMail, s.App, user.UUID)
+	case s.PasswordHash == "":
+		o.addUserJob(tasks.ResetMail, s.App, user.UUID)
 	}
 	return user
 }
@@ -119,7 +135,7 @@ func (u Users) takeOver(ctx context.Context, s SignUp) (User, error) {
 		case existing.Disabled:
 			return User{}, ErrUserDisabled
 		}
-		if err := replacePassword(ctx, tx, existing.UUID, s.PasswordHash); err != nil {
+		if err := replacePassword(ctx, tx, existing, s.PasswordHash, uuid.Nil); err != nil {
 			return User{}, err
 		}
 		err = exec(ctx, tx, `
@@ -131,6 +147,7 @@ func (u Users) takeOver(ctx context.Context, s SignUp) (User, error) {
 		if err != nil {
 			return User{}, err
 		}
+		tx.emitAboutUser(UserUpdated, s.App, existing.UUID)
 		existing.Invitation, existing.Referred = s.Invitation, existing.Referred || s.Referrer != nil
 		if err := prove(ctx, tx, existing); err != nil {
 			return User{}, err
@@ -139,32 +156,4 @@ func (u Users) takeOver(ctx context.Context, s SignUp) (User, error) {
 		tx.addAnswer(s, u.db.pepper, user)
 		return user, err
 	})
-}
-
-func (i Idempotency) fingerprint(pepper []byte) []byte {
-	return secret.MAC(pepper, "request", string(i.Request))
-}
-
-func (o *outbox) addAnswer(s SignUp, pepper []byte, user User) {
-	i := s.Idempotency
-	if i == nil {
-		return
-	}
-	key := secret.Digest(i.Key)
-	o.batch.Queue(`DELETE FROM idempotency_keys WHERE app_id = $1 AND key_hash = $2 AND expires_at <= now()`, user.AppUUID, key)
-	o.batch.Queue(`INSERT INTO idempotency_keys (app_id, key_hash, fingerprint, password_hash, user_id, answer) VALUES ($1, $2, $3, $4, $5, $6)`,
-		user.AppUUID, key, i.fingerprint(pepper), s.PasswordHash, user.UUID, user)
-}
-
-// Replay returns the answer that the key got in the last 24 hours, or ErrNotFound.
-// The caller must check the request's password against the hash.
-func (u Users) Replay(ctx context.Context, app uuid.UUID, i Idempotency) (answer User, passwordHash string, err error) {
-	var fingerprint []byte
-	err = u.db.pool.QueryRow(ctx, `
-		SELECT fingerprint, password_hash, answer FROM idempotency_keys WHERE app_id = $1 AND key_hash = $2 AND expires_at > now()`,
-		app, secret.Digest(i.Key)).Scan(&fingerprint, &passwordHash, &answer)
-	if err == nil && !bytes.Equal(fingerprint, i.fingerprint(u.db.pepper)) {
-		return User{}, "", ErrIdempotencyMismatch
-	}
-	return answer, passwordHash, noRows(err)
 }

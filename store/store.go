@@ -23,18 +23,20 @@ type Options struct {
 
 // Store has one field for each kind of record.
 type Store struct {
-	Apps        Apps
-	Invitations Invitations
-	Jobs        Jobs
-	Links       Links
-	Members     Members
-	Referrals   Referrals
-	Sessions    Sessions
-	SigningKeys SigningKeys
-	Tags        Tags
-	Tenants     Tenants
-	Users       Users
-	Webhooks    Webhooks
+	Apps         Apps
+	EmailChanges EmailChanges
+	Events       Events
+	Invitations  Invitations
+	Jobs         Jobs
+	Links        Links
+	Members      Members
+	Referrals    Referrals
+	Sessions     Sessions
+	SigningKeys  SigningKeys
+	Tags         Tags
+	Tenants      Tenants
+	Users        Users
+	Webhooks     Webhooks
 
 	db *database
 }
@@ -59,7 +61,7 @@ func Open(ctx context.Context, options Options) (*Store, error) {
 		db.dispatch = func(tasks.Task) {}
 	}
 	return &Store{
-		Apps: Apps{db}, Invitations: Invitations{db}, Jobs: Jobs{db}, Links: Links{db},
+		Apps: Apps{db}, EmailChanges: EmailChanges{db}, Events: Events{db}, Invitations: Invitations{db}, Jobs: Jobs{db}, Links: Links{db},
 		Members: Members{db}, Referrals: Referrals{db}, Sessions: Sessions{db}, SigningKeys: SigningKeys{db},
 		Tags: Tags{db}, Tenants: Tenants{db}, Users: Users{db}, Webhooks: Webhooks{db},
 		db: db,

@@ -36,23 +36,29 @@ func (t Tags) Find(ctx context.Context, app uuid.UUID, nameOrID string) (Tag, er
 
 // Create stores a tag's name and description.
 func (t Tags) Create(ctx context.Context, tag Tag) (Tag, error) {
-	return t.save(ctx, `INSERT INTO tags (id, app_id, name, description) VALUES ($1, $2, $3, $4)`, account.NewID(), tag)
+	return saveTag(ctx, t.db.pool, `INSERT INTO tags (id, app_id, name, description) VALUES ($1, $2, $3, $4)`, account.NewID(), tag)
 }
 
-// Update changes a tag's name and description.
+// Update changes a tag's name and description. One event stands for all users who have the tag.
 func (t Tags) Update(ctx context.Context, tag Tag) (Tag, error) {
-	return t.save(ctx, `UPDATE tags SET name = $3, description = $4, updated_at = now() WHERE id = $1 AND app_id = $2`, tag.UUID, tag)
+	return inTransaction(ctx, t.db, func(tx *transaction) (Tag, error) {
+		tx.emit(TagUpdated, EventData{AppUUID: tag.AppUUID, TagUUID: &tag.UUID})
+		return saveTag(ctx, tx, `UPDATE tags SET name = $3, description = $4, updated_at = now() WHERE id = $1 AND app_id = $2`, tag.UUID, tag)
+	})
 }
 
-func (t Tags) save(ctx context.Context, statement string, id uuid.UUID, tag Tag) (Tag, error) {
-	saved, err := one[Tag](ctx, t.db.pool, statement+` RETURNING `+tagColumns, id, tag.AppUUID, tag.Name, tag.Description)
+func saveTag(ctx context.Context, q querier, statement string, id uuid.UUID, tag Tag) (Tag, error) {
+	saved, err := one[Tag](ctx, q, statement+` RETURNING `+tagColumns, id, tag.AppUUID, tag.Name, tag.Description)
 	if violates(err, "tags_name") {
 		return Tag{}, problem.New("taken", "A tag with this name exists.").On("name")
 	}
 	return saved, err
 }
 
-// Delete removes a tag from the app and its users.
+// Delete removes a tag from the app and its users. One event stands for all of them.
 func (t Tags) Delete(ctx context.Context, app, id uuid.UUID) error {
-	return change(ctx, t.db.pool, `DELETE FROM tags WHERE id = $2 AND app_id = $1`, app, id)
+	return t.db.transact(ctx, func(tx *transaction) error {
+		tx.emit(TagDeleted, EventData{AppUUID: app, TagUUID: &id})
+		return change(ctx, tx, `DELETE FROM tags WHERE id = $2 AND app_id = $1`, app, id)
+	})
 }

@@ -5,8 +5,7 @@ import (
 	"time"
 
 	"github.com/google/uuid"
-
-	"github.com/gangway/gangway/internal/problem"
+	"github.com/jackc/pgx/v5"
 )
 
 // Users holds the accounts.
@@ -60,6 +59,8 @@ type User struct {
 	Addresses      []Address    `json:"addresses"`
 	TenantsAsAdmin []UserTenant `json:"tenantsAsAdmin"`
 	TenantsAsUser  []UserTenant `json:"tenantsAsUser"`
+	ExternalID     *string      `json:"externalId,omitempty"`
+	Metadata       Metadata     `json:"metadata,omitempty"`
 }
 
 // UserTag is a tag on a user.
@@ -77,10 +78,13 @@ const userTenants = `(
 		'isDisabled', t.disabled, 'createdAt', t.created_at, 'updatedAt', t.updated_at)) ORDER BY t.id), '[]')
 	FROM memberships m JOIN tenants t ON t.id = m.tenant_id WHERE m.user_id = u.id AND m.role = `
 
-// userJSON is a whole User as one column.
+// displayName is what others are told that a user u is called.
+const displayName = `coalesce(u.profile->>'name', nullif(concat_ws(' ', u.profile->>'givenName', u.profile->>'familyName'), ''), u.email)`
+
+// userJSON is a User as one column, less the metadata, which jsonb would not keep as it is.
 const userJSON = `u.profile || jsonb_build_object('uuid', u.id, 'appUuid', u.app_id, 'email', u.email,
 	'emailVerified', u.verified_at IS NOT NULL, 'locale', u.locale, 'referrer', u.referrer, 'referralCode', u.referral_code,
-	'isDisabled', u.disabled, 'createdAt', u.created_at, 'updatedAt', u.updated_at, 'addresses', u.addresses,
+	'isDisabled', u.disabled, 'createdAt', u.created_at, 'updatedAt', u.updated_at, 'addresses', u.addresses, 'externalId', u.external_id,
 	'userTags', (
 		SELECT coalesce(jsonb_agg(jsonb_build_object('tag', jsonb_build_object('uuid', t.id, 'appUuid', t.app_id, 'name', t.name,
 			'description', t.description, 'createdAt', t.created_at, 'updatedAt', t.updated_at)) ORDER BY t.id), '[]')
@@ -88,8 +92,19 @@ const userJSON = `u.profile || jsonb_build_object('uuid', u.id, 'appUuid', u.app
 	'tenantsAsAdmin', ` + userTenants + `'admin'),
 	'tenantsAsUser', ` + userTenants + `'user'))`
 
+const selectUser = `SELECT ` + userJSON + `, coalesce(u.metadata::text, '') FROM users u `
+
+func scanUser(row pgx.CollectableRow) (user User, err error) {
+	var metadata Metadata
+	err = row.Scan(&user, &metadata)
+	user.Metadata = metadata
+	return user, err
+}
+
 func getUser(ctx context.Context, q querier, app, id uuid.UUID) (User, error) {
-	return scalar[User](ctx, q, `SELECT `+userJSON+` FROM users u WHERE u.id = $2 AND u.app_id = $1`, app, id)
+	rows, _ := q.Query(ctx, selectUser+`WHERE u.id = $2 AND u.app_id = $1`, app, id)
+	user, err := pgx.CollectOneRow(rows, scanUser)
+	return user, noRows(err)
 }
 
 // Get returns one user.
@@ -104,6 +119,11 @@ type UserFilter struct {
 	ReferralCode string
 	Referrer     string
 	Tag          string // a name or an id
+	ExternalID   string
+	Search       string // part of the address or of a name, in any letter case
+
+	EmailVerified, IsDisabled   *bool
+	CreatedAfter, CreatedBefore time.Time // both are excluded
 }
 
 // List returns users, oldest first.
@@ -113,6 +133,13 @@ func (u Users) List(ctx context.Context, filter UserFilter, page Page) (List[Use
 	whereSet(users, "u.referral_code = ?", filter.ReferralCode)
 	whereSet(users, "lower(u.referrer) = lower(?)", filter.Referrer)
 	whereSet(users, `u.id IN (SELECT user_id FROM user_tags WHERE tag_id IN (SELECT id FROM tags WHERE app_id = $1 AND ? IN (name, id::text)))`, filter.Tag)
+	whereSet(users, "u.external_id = ?", filter.ExternalID)
+	whereSet(users, "(u.verified_at IS NOT NULL) = ?", filter.EmailVerified)
+	whereSet(users, "u.disabled = ?", filter.IsDisabled)
+	// Answers show milliseconds, and a user must not be found to lie after their own createdAt.
+	whereSet(users, "date_trunc('milliseconds', u.created_at) > ?", filter.CreatedAfter)
+	whereSet(users, "u.created_at < ?", filter.CreatedBefore)
+	users.search(filter.Search)
 	rows, err := paged[struct{ ID uuid.UUID }](ctx, u.db.pool, users, "u.id", "u.id", page)
 	if err != nil {
 		return List[User]{}, err
@@ -122,60 +149,9 @@ func (u Users) List(ctx context.Context, filter UserFilter, page Page) (List[Use
 	for i, row := range rows.Items {
 		ids[i] = row.ID
 	}
-	items, err := scalar[[]User](ctx, u.db.pool, `SELECT coalesce(jsonb_agg(`+userJSON+` ORDER BY u.id), '[]') FROM users u WHERE u.id = ANY ($1)`, ids)
+	found, _ := u.db.pool.Query(ctx, selectUser+`WHERE u.id = ANY ($1) ORDER BY u.id`, ids)
+	items, err := pgx.CollectRows(found, scanUser)
 	return List[User]{Items: items, Total: rows.Total}, err
-}
-
-// UserEdit is what Update may change.
-type UserEdit struct {
-	Profile    Profile
-	Locale     string
-	Addresses  []Address
-	IsDisabled bool
-	Tags       []string // names or ids; nil leaves the tags alone
-}
-
-// Update lets edit change a user. Disabling ends all of their sign-ins, and the open invitations that they sent.
-func (u Users) Update(ctx context.Context, app, id uuid.UUID, edit func(*UserEdit) error) (User, error) {
-	return inTransaction(ctx, u.db, func(tx *transaction) (User, error) {
-		user, err := one[UserEdit](ctx, tx, `
-			SELECT profile, locale, addresses, disabled, NULL::text[] FROM users WHERE id = $2 AND app_id = $1 FOR NO KEY UPDATE`, app, id)
-		if err != nil {
-			return User{}, err
-		}
-		if err := edit(&user); err != nil {
-			return User{}, err
-		}
-		err = exec(ctx, tx, `
-			WITH ended AS (DELETE FROM sessions WHERE user_id = $1 AND $5), revoked AS (`+revokeInvitations+`AND inviter_id = $1 AND $5)
-			UPDATE users SET profile = jsonb_strip_nulls(profile || $2), locale = $3, addresses = $4, disabled = $5, updated_at = now() WHERE id = $1`,
-			id, user.Profile, user.Locale, user.Addresses, user.IsDisabled)
-		if err != nil {
-			return User{}, err
-		}
-		if user.Tags != nil {
-			if err := replaceTags(ctx, tx, app, id, user.Tags); err != nil {
-				return User{}, err
-			}
-		}
-		return getUser(ctx, tx, app, id)
-	})
-}
-
-func replaceTags(ctx context.Context, tx *transaction, app, user uuid.UUID, tags []string) error {
-	if err := exec(ctx, tx, `DELETE FROM user_tags WHERE user_id = $1`, user); err != nil {
-		return err
-	}
-	for _, name := range tags {
-		tag, err := scalar[uuid.UUID](ctx, tx, `SELECT id FROM tags WHERE app_id = $1 AND $2 IN (name, id::text) FOR KEY SHARE`, app, name)
-		if err != nil {
-			return missingAs(err, problem.New("tag_not_found", "There is no tag %q. Create it first.", name).On("tags"))
-		}
-		if err := exec(ctx, tx, `INSERT INTO user_tags VALUES ($1, $2) ON CONFLICT DO NOTHING`, user, tag); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // ConfirmedAt returns when a user proved their address, or nil.

@@ -14,11 +14,15 @@ const (
 	ConfirmationMail    Kind = "mail:confirmation"
 	ResetMail           Kind = "mail:reset"
 	PasswordChangedMail Kind = "mail:password-changed"
+	EmailChangeMail     Kind = "mail:email-change"
+	EmailChangedMail    Kind = "mail:email-changed"
+	ReminderMail        Kind = "mail:reminder"
 	InvitationMail      Kind = "mail:invitation"
 	ReferralMail        Kind = "mail:referral"
 	AcceptInvitation    Kind = "invitation:accept"
 	RecordReferral      Kind = "referral:record"
 	QualifyReferral     Kind = "referral:qualify"
+	EraseUnconfirmed    Kind = "user:erase-unconfirmed"
 	DeliverWebhook      Kind = "webhook:deliver"
 )
 
@@ -34,11 +38,15 @@ var queueOf = map[Kind]string{
 	ConfirmationMail:    QueueMail,
 	ResetMail:           QueueMail,
 	PasswordChangedMail: QueueMail,
+	EmailChangeMail:     QueueMail,
+	EmailChangedMail:    QueueMail,
+	ReminderMail:        QueueBulkMail,
 	InvitationMail:      QueueBulkMail,
 	ReferralMail:        QueueBulkMail,
 	AcceptInvitation:    QueueAccounts,
 	RecordReferral:      QueueAccounts,
 	QualifyReferral:     QueueAccounts,
+	EraseUnconfirmed:    QueueAccounts,
 	DeliverWebhook:      QueueWebhooks,
 }
 

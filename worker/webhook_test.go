@@ -64,16 +64,20 @@ func TestEveryEventIsDeliveredOnceAndSigned(t *testing.T) {
 	verifier, err := standardwebhooks.NewWebhook(hook.Item("secret"))
 	require.NoError(t, err)
 	events := map[string]gjson.Result{}
-	require.Len(t, deliveries, 6)
-	for range 6 {
+	var delivered, recorded []string
+	for len(deliveries) > 0 {
 		d := <-deliveries
 		require.NoError(t, verifier.Verify(d.body, d.header))
 		event := gjson.ParseBytes(d.body)
-		events[event.Get("type").String()] = event.Get("data")
-		assert.Equal(t, user, event.Get("data.userUuid").String())
+		delivered, events[event.Get("type").String()] = append(delivered, event.Raw), event.Get("data")
 		assert.NotContains(t, string(d.body), "@")
 	}
-	assert.Len(t, events, 6)
+	for _, event := range app.Get("/events").Get("items").Array()[4:] { // after the referrer's
+		recorded = append(recorded, event.Raw)
+	}
+	assert.ElementsMatch(t, recorded, delivered)
+	assert.Len(t, events, 10)
+	assert.Equal(t, user, events["user.deleted"].Get("userUuid").String())
 	assert.Equal(t, tenant, events["invitation.accepted"].Get("tenantUuid").String())
 	assert.Equal(t, `["`+referrer.Item("uuid")+`",1]`, events["referral.qualified"].Get("[referrerUuid,points]").Raw)
 	assert.Equal(t, "mail:reset", events["mail.failed"].Get("kind").String())
@@ -101,8 +105,8 @@ func TestADeliveryIsRetriedUnderOneIDAndFollowsNoRedirect(t *testing.T) {
 func TestLoopbackIsRefusedAtDialTime(t *testing.T) {
 	t.Parallel()
 	app := testkit.Start(t, testkit.Env{"GANGWAY_WEBHOOK_ALLOW_PRIVATE": ""})
-	hook, deliveries := receive(app, nil)
-	app.Keyed("POST", "/webhooks", J{"url": strings.Replace(hook.Item("url"), "127.0.0.1", "localhost", 1)}).Is(201)
+	hook, deliveries := receive(app, nil, "user.created")
+	app.Keyed("POST", "/webhooks", J{"url": strings.Replace(hook.Item("url"), "127.0.0.1", "localhost", 1), "events": []string{"user.created"}}).Is(201)
 	app.SignUp(mira).Is(201)
 
 	testkit.Await(t, "both refusals", func() bool {
@@ -136,7 +140,7 @@ func TestAnOldBacklogOfAHealthyReceiverIsNotPutOff(t *testing.T) {
 	rig := testkit.New(t, testkit.Options{})
 	rig.RunAPI()
 	app := rig.NewApp()
-	_, deliveries := receive(app, func(http.ResponseWriter, *http.Request) { time.Sleep(30 * time.Millisecond) })
+	_, deliveries := receive(app, func(http.ResponseWriter, *http.Request) { time.Sleep(30 * time.Millisecond) }, "user.created")
 	for i := range 60 {
 		app.SignUp(fmt.Sprintf("user%d@example.com", i)).Is(201)
 	}

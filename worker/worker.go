@@ -6,6 +6,7 @@ package worker
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"sync"
 	"time"
@@ -119,6 +120,7 @@ func (w *Worker) Run(ctx context.Context) error {
 	}
 	parts.Go(func() { w.repeat(ctx, "sweep", w.options.Settings.SweepInterval, newSweeper(w).pass) })
 	parts.Go(func() { w.repeat(ctx, "prune", time.Minute, w.prune) })
+	parts.Go(func() { w.repeat(ctx, "schedule", w.options.Settings.SweepInterval, w.store.Users.ScheduleUnconfirmed) })
 	if w.post != nil {
 		defer w.post.Close()
 		parts.Go(func() { w.post.Watch(ctx, w.log) })
@@ -135,9 +137,10 @@ func (w *Worker) Run(ctx context.Context) error {
 // prune deletes old rows in batches, so that no transaction is long.
 func (w *Worker) prune(ctx context.Context) (total int, err error) {
 	for {
-		deleted, err := w.store.Prune(ctx, w.options.Settings.Retention)
-		total += deleted
-		if err != nil || deleted == 0 {
+		rows, rowsErr := w.store.Prune(ctx, w.options.Settings.Retention)
+		events, eventsErr := w.store.Events.Prune(ctx, w.options.Settings.EventRetention)
+		total += rows + events
+		if err := errors.Join(rowsErr, eventsErr); err != nil || rows+events == 0 {
 			return total, err
 		}
 	}

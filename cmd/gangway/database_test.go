@@ -1,10 +1,13 @@
 package main
 
 import (
+	"crypto/rand"
+	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/gangway/gangway/internal/test/testkit"
 )
@@ -103,4 +106,25 @@ func TestDoctorNamesTheTablesThatTheRoleMayNotUse(t *testing.T) {
 	limited := Env{"GANGWAY_DATABASE_URL": rig.Env["GANGWAY_DATABASE_URL"] + "&user=limited&password=limited&synchronous_commit=off"}
 
 	fails(t, exitFailure, rig.Env.With(limited), "doctor", "lacks rights on the tables links\n", "synchronous_commit is off")
+}
+
+func TestARoleThatCannotCreateTheExtensionStillSearches(t *testing.T) {
+	t.Parallel()
+	url, role := testkit.EmptyDatabase(t), "role_"+strings.ToLower(rand.Text())
+	superuser := &testkit.Rig{T: t, Env: Env{"GANGWAY_DATABASE_URL": url}}
+	superuser.SQL(fmt.Sprintf("CREATE ROLE %[1]s LOGIN PASSWORD '%[1]s'; GRANT CREATE ON SCHEMA public TO %[1]s; CREATE SCHEMA extensions; GRANT USAGE ON SCHEMA extensions TO %[1]s", role))
+	asRole := Env{"GANGWAY_DATABASE_URL": url + "&user=" + role + "&password=" + role}
+	require.Contains(t, testkit.Run(t, asRole, "migrate").Out, "up to date")
+	app := testkit.Start(t, asRole)
+	app.SignUp(mira).Is(201)
+
+	app.Get("/users?q=IRA").Has(mira)
+	assert.Contains(t, testkit.Run(t, app.Env, "doctor").Out, "CREATE EXTENSION pg_trgm")
+
+	superuser.SQL("CREATE EXTENSION pg_trgm SCHEMA extensions")
+	app.Gangway("migrate")
+	superuser.SQL("UPDATE pg_index SET indisvalid = false WHERE indexrelid = 'users_search'::regclass") // as an interrupted build leaves it
+	app.Gangway("migrate")
+	assert.NotContains(t, testkit.Run(t, app.Env, "doctor").Out, "pg_trgm")
+	app.Get("/users?q=IRA").Has(mira)
 }

@@ -32,6 +32,7 @@ func demoKeys(devSecret string) store.APIKeys {
 
 // seedDemo adds what is missing of the demo data.
 func seedDemo(ctx context.Context, db *store.Store, keys store.APIKeys) error {
+	ctx = store.WithActor(ctx, store.Actor{Type: store.ActorOperator})
 	app := store.App{UUID: demoID, Settings: appconf.Defaults(demoID)}
 	app.Name, app.Origins, app.RedirectURLs = "Gangway Demo", []string{"http://localhost:3000"}, []string{"http://localhost:3000/callback"}
 	err := db.Apps.ReplaceKeys(ctx, demoID, keys)

@@ -134,8 +134,12 @@ func TestWhatAReleaseStoredOpensWholeAfterTheUpgrade(t *testing.T) {
 			requireKept(t, path, before.Get("@this"), app.Get(path).Get("@this"))
 		}
 		app.Redeem(unusedCode).Is(201)
+		assert.Equal(t, []string{mira}, app.Get("/users?q=a+HOLT").Column("email"))
+		assert.Len(t, app.As(tokens, "GET", "/users/me/sessions", nil).Is(200).Column("uuid"), 2)
 		if !answers[""].Get("items.0.maxTokenTenants").Exists() {
 			assert.Equal(t, "[425,5,false]", app.Keyed("PUT", "", J{"color": "#000"}).Item("[maxTokenTenants,refreshGraceSeconds,requirePkce]"))
+			assert.Equal(t, "false", app.Get("").Item("selfService"))
+			app.As(tokens, "POST", "/tenants", J{"name": "Crew"}).Is(403).Has("self_service_off")
 		}
 
 		mailsBefore := map[string]int{}
@@ -268,6 +272,23 @@ func TestAReleaseKeepsWorkingDuringARollingUpgrade(t *testing.T) {
 	})
 }
 
+func TestAReleaseRefusesTheLinksThatAChangeOfAddressHasKilled(t *testing.T) {
+	fromEachRelease(t, func(_ *testing.T, old, app *testkit.App) {
+		old.StartAPI()
+		old.StartWorker()
+		old.NewUser(mira)
+		reset := askForReset(old, mira)
+		app.Gangway("migrate")
+		app.StartAPI()
+
+		app.Keyed("PUT", "/users/"+mira+"/email", J{"email": noor}).Is(200)
+
+		useReset(old, reset).Refused("confirmHash:link_not_found")
+		old.Confirm(noor, 1).Is(200)
+		old.SignIn(noor)
+	})
+}
+
 func TestARoleThatCouldUseAReleasesTablesCanUseTheNewOnes(t *testing.T) {
 	fromEachRelease(t, func(t *testing.T, old, app *testkit.App) {
 		role := "role_" + strings.ToLower(rand.Text())
@@ -279,5 +300,9 @@ func TestARoleThatCouldUseAReleasesTablesCanUseTheNewOnes(t *testing.T) {
 		report := testkit.Run(t, app.Env.With(asRole), "doctor").Out
 		assert.Regexp(t, `ok +postgres`, report)
 		assert.NotContains(t, report, "lacks rights")
+		app.StartAPI(asRole)
+		app.SignUp(mira).Is(201)
+		assert.Len(t, app.Get("/events").Column("type"), 3)
+		app.Get("/users?q=mira").Has(mira)
 	})
 }

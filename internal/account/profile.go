@@ -52,3 +52,6 @@ func ParseCountry(s string) (string, error) {
 	}
 	return region.Canonicalize().String(), nil
 }
+
+// ParseTenantName accepts what a tenant may be called.
+func ParseTenantName(s string) (string, error) { return Text(200)(s) }

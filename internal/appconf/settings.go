@@ -34,10 +34,11 @@ type Settings struct {
 	RedirectURLs []string `json:"redirectUrls"`
 	Issuer       string   `json:"issuer"`
 
-	ConfirmURL    *string `json:"confirmUrl"`
-	InvitationURL *string `json:"invitationUrl"`
-	ResetURL      *string `json:"resetUrl"`
-	ReferralURL   *string `json:"referralUrl"`
+	ConfirmURL     *string `json:"confirmUrl"`
+	InvitationURL  *string `json:"invitationUrl"`
+	ResetURL       *string `json:"resetUrl"`
+	ReferralURL    *string `json:"referralUrl"`
+	EmailChangeURL *string `json:"emailChangeUrl"`
 
 	MailFrom        *string `json:"mailFrom"`
 	LogoURL         *string `json:"logoUrl"`
@@ -62,6 +63,12 @@ type Settings struct {
 	RequirePKCE         bool     `json:"requirePkce"`
 	RefreshGraceSeconds *Seconds `json:"refreshGraceSeconds,omitempty"`
 	MaxTokenTenants     int      `json:"maxTokenTenants,omitempty"`
+	MaxCreatedTenants   int      `json:"maxCreatedTenants,omitempty"`
+
+	SelfService         bool     `json:"selfService"`
+	MembersSeeMembers   bool     `json:"membersSeeMembers"`
+	ReminderAfter       *Seconds `json:"reminderAfterSeconds"`
+	UnconfirmedLifetime *Seconds `json:"unconfirmedLifetimeSeconds"`
 }
 
 // RefreshGrace returns how long a used refresh token gets its successor again.
@@ -91,13 +98,15 @@ func Defaults(app uuid.UUID) Settings {
 		RefreshTokenLifetime: 30 * day,
 		RefreshGraceSeconds:  new(defaultRefreshGrace),
 		MaxTokenTenants:      50, // about 5 KiB, which common proxies pass on
+		MaxCreatedTenants:    20,
+		SelfService:          true,
 	}
 }
 
 // DefaultsOfStored returns the settings that an app has if it was stored before they existed. They keep its answers as they were.
 func DefaultsOfStored(app uuid.UUID) Settings {
 	settings := Defaults(app)
-	settings.MaxTokenTenants = mostTokenTenants
+	settings.MaxTokenTenants, settings.SelfService = mostTokenTenants, false
 	return settings
 }
 
@@ -116,6 +125,7 @@ func (s *Settings) Apply(app uuid.UUID, in *fields.Reader) error {
 	fields.Patch(in, "confirmUrl", linkPattern(tokenMark), &s.ConfirmURL)
 	fields.Patch(in, "invitationUrl", linkPattern(tokenMark), &s.InvitationURL)
 	fields.Patch(in, "resetUrl", linkPattern(tokenMark), &s.ResetURL)
+	fields.Patch(in, "emailChangeUrl", linkPattern(tokenMark), &s.EmailChangeURL)
 	fields.Patch(in, "referralUrl", linkPattern(codeMark), &s.ReferralURL)
 	fields.Patch(in, "mailFrom", parseSender, &s.MailFrom)
 	fields.Patch(in, "logoUrl", account.WebURL, &s.LogoURL)
@@ -140,10 +150,31 @@ func (s *Settings) Apply(app uuid.UUID, in *fields.Reader) error {
 		s.RefreshGraceSeconds = new(Seconds)
 		setNumber(in, "refreshGraceSeconds", 0, 300, s.RefreshGraceSeconds, defaultRefreshGrace)
 	}
-	if in.Has("requirePkce") {
-		s.RequirePKCE, _ = in.Bool("requirePkce")
-	}
+	setNumber(in, "maxCreatedTenants", 1, 1000, &s.MaxCreatedTenants, defaults.MaxCreatedTenants)
+	setDelay(in, "reminderAfterSeconds", &s.ReminderAfter)
+	setDelay(in, "unconfirmedLifetimeSeconds", &s.UnconfirmedLifetime)
+
+	setFlag(in, "requirePkce", &s.RequirePKCE, defaults.RequirePKCE)
+	setFlag(in, "selfService", &s.SelfService, defaults.SelfService)
+	setFlag(in, "membersSeeMembers", &s.MembersSeeMembers, defaults.MembersSeeMembers)
 	return in.Err()
+}
+
+func setFlag(in *fields.Reader, name string, target *bool, fallback bool) {
+	if value, ok := in.Bool(name); ok {
+		*target = value
+	} else if in.Has(name) {
+		*target = fallback
+	}
+}
+
+// setDelay sets the time before something that by default never happens.
+func setDelay(in *fields.Reader, name string, target **Seconds) {
+	if value, ok := in.Int(name, 1, int(3650*day)); ok {
+		*target = new(Seconds(value))
+	} else if in.Has(name) {
+		*target = nil
+	}
 }
 
 func setText(in *fields.Reader, name string, parse func(string) (string, error), target *string, fallback string) {

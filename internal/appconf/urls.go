@@ -21,6 +21,14 @@ func FillLink(pattern, value string) string {
 	return strings.NewReplacer(tokenMark, value, codeMark, value).Replace(pattern)
 }
 
+// Link returns the URL for a token: that of the app's own page if it has one, or else the one that starts with hosted.
+func Link(ownPage *string, hosted, token string) string {
+	if ownPage != nil {
+		return FillLink(*ownPage, token)
+	}
+	return hosted + token
+}
+
 func linkPattern(mark string) func(string) (string, error) {
 	return func(s string) (string, error) {
 		if !strings.Contains(s, mark) {

@@ -55,6 +55,7 @@ var Settings = []Setting{
 	{Name: "GANGWAY_WEBHOOK_ALLOW_PRIVATE", Default: "false"},
 	{Name: "GANGWAY_JOB_LEASE", Default: "15s"},
 	{Name: "GANGWAY_JOB_RETENTION", Default: "7d"},
+	{Name: "GANGWAY_EVENT_RETENTION", Default: "30d"},
 	{Name: "GANGWAY_SWEEP_INTERVAL", Default: "2s"},
 
 	{Name: "GANGWAY_MONITOR_LISTEN", Default: "127.0.0.1:5001"},

@@ -75,7 +75,8 @@ type API struct {
 	RateLimits      bool
 	Argon2          password.Params
 	HashConcurrency int
-	PathPrefix      string // the path in GANGWAY_PUBLIC_URL, such as /auth
+	PublicURL       string // empty if it is not set
+	PathPrefix      string // its path, such as /auth
 }
 
 // API reads them.
@@ -89,7 +90,7 @@ func (e *Env) API() API {
 	}
 	// The API can do without the public URL, so it leaves a missing or bad one for the worker to report.
 	if public, err := parsePublicURL(e.lookup("GANGWAY_PUBLIC_URL")); err == nil {
-		api.PathPrefix = public.Path
+		api.PublicURL, api.PathPrefix = public.String(), public.Path
 	}
 	if cert, key := e.text("GANGWAY_TLS_CERT"), e.text("GANGWAY_TLS_KEY"); cert+key != "" {
 		pair, err := tls.LoadX509KeyPair(cert, key)
@@ -140,6 +141,7 @@ func (e *Env) Mail() Mail {
 type Worker struct {
 	Lease, Retention, SweepInterval time.Duration
 	AllowPrivateWebhooks            bool
+	EventRetention                  time.Duration // 0 keeps events for ever
 }
 
 // Worker reads them.
@@ -147,6 +149,7 @@ func (e *Env) Worker() Worker {
 	return Worker{
 		Lease:                read(e, "GANGWAY_JOB_LEASE", atLeast(time.Second)),
 		Retention:            read(e, "GANGWAY_JOB_RETENTION", atLeast(time.Minute)),
+		EventRetention:       read(e, "GANGWAY_EVENT_RETENTION", atLeast(time.Minute)),
 		SweepInterval:        read(e, "GANGWAY_SWEEP_INTERVAL", atLeast(100*time.Millisecond)),
 		AllowPrivateWebhooks: read(e, "GANGWAY_WEBHOOK_ALLOW_PRIVATE", parseSwitch),
 	}

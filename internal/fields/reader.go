@@ -3,6 +3,7 @@
 package fields
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -141,6 +142,20 @@ func (r *Reader) Objects(name string, limit int) []*Reader {
 		}
 	}
 	return readers
+}
+
+// ObjectText returns a JSON object without its spacing, of at most limit bytes, or "".
+func (r *Reader) ObjectText(name string, limit int) string {
+	if _, ok := decode[map[string]json.RawMessage](r, name, "an object"); !ok {
+		return ""
+	}
+	var compact bytes.Buffer
+	_ = json.Compact(&compact, r.object[name]) // it was just parsed
+	if compact.Len() > limit {
+		r.Fail(name, problem.New("too_long", "Use at most %d bytes of JSON.", limit))
+		return ""
+	}
+	return compact.String()
 }
 
 func (r *Reader) fits(name string, length, limit int) bool {

@@ -15,6 +15,8 @@ type Values struct {
 	Tenant   string
 	Role     string
 	Referrer string
+	Inviter  string
+	NewEmail string
 	Lifetime string
 	Count    int
 }

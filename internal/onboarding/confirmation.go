@@ -24,8 +24,14 @@ type ConfirmInput struct {
 	Token string
 	// Password without its confirmation must be the one chosen at sign-up. With it, it replaces that one.
 	Password NewPassword
-	// ProtectTenants requires a password if confirming would let the account into someone else's tenant.
-	ProtectTenants bool
+	// Careful requires a password where NeedsPassword says so.
+	Careful bool
+}
+
+// NeedsPassword reports whether a link should confirm only together with a password. It should if confirming
+// lets the account into someone else's tenant, if a stranger may have chosen the password, and if there is none yet.
+func NeedsPassword(link store.Link) bool {
+	return link.GrantsMembership || link.PasswordInDoubt || link.PasswordHash == ""
 }
 
 // Confirm marks the address as proven. Repeating it changes nothing.
@@ -62,7 +68,7 @@ func (in ConfirmInput) checkPassword(ctx context.Context, hasher *password.Hashe
 	given := in.Password.Password
 	switch {
 	case in.Password.Confirmation != "":
-		in.Password.check(req, ownerOf(link))
+		in.Password.check(req, addressOf(link.Account))
 		if err := req.refusal(); err != nil {
 			return "", err
 		}
@@ -73,7 +79,7 @@ func (in ConfirmInput) checkPassword(ctx context.Context, hasher *password.Hashe
 			err = store.ErrCredentials.On("password")
 		}
 		return "", err
-	case in.ProtectTenants && link.GrantsMembership:
+	case in.Careful && NeedsPassword(link):
 		return "", problem.Required.On("password")
 	}
 	return "", nil

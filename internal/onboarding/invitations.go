@@ -12,62 +12,63 @@ import (
 
 // Invitations invites people to tenants, and lets them accept.
 type Invitations struct {
-	store  *store.Store
-	apps   *Apps
-	signUp *SignUp
-	limits limits
-}
-
-// InviteInput says whom to invite to which tenant.
-type InviteInput struct {
-	Tenant uuid.UUID
-	Email  account.Email
-	// If Role or Locale is empty, a renewed invitation keeps its own. A new one is for a plain user, in the app's language.
-	Role   store.Role
-	Locale string
-	// Inviter is the tenant's admin who invites, or nil if the app does. Only admins are rate-limited.
-	Inviter *uuid.UUID
-}
-
-// Invite opens or renews an invitation, and queues its mail.
-func (v *Invitations) Invite(ctx context.Context, req *Request, in InviteInput) (store.Invitation, error) {
-	if err := req.refusal(); err != nil {
-		return store.Invitation{}, err
-	}
-	if in.Inviter != nil {
-		if err := v.limits.countInviter(ctx, *in.Inviter); err != nil {
-			return store.Invitation{}, err
-		}
-		if err := v.limits.countInvitee(ctx, req.App.UUID, in.Email.Key); err != nil {
-			return store.Invitation{}, err
-		}
-	}
-	return v.store.Invitations.Invite(ctx, store.Invite{
-		App: req.App.UUID, Tenant: in.Tenant, Email: in.Email, Lifetime: req.App.InvitationLifetime.Duration(),
-		Role: in.Role, Locale: in.Locale, DefaultLocale: req.App.DefaultLanguage, Inviter: in.Inviter,
-	})
+	store     *store.Store
+	apps      *Apps
+	signUp    *SignUp
+	limits    limits
+	publicURL string // may be empty
 }
 
 // Accept admits the invitee, who must have a confirmed account.
 func (v *Invitations) Accept(ctx context.Context, req *Request, token string) (store.Invitation, error) {
+	invitation, err := v.byToken(ctx, req, token)
+	if err != nil {
+		return store.Invitation{}, err
+	}
+	return v.store.Invitations.Accept(ctx, invitation)
+}
+
+// Decline ends the invitation. It needs no account.
+func (v *Invitations) Decline(ctx context.Context, req *Request, token string) (store.Invitation, error) {
+	invitation, err := v.byToken(ctx, req, token)
+	if err != nil {
+		return store.Invitation{}, err
+	}
+	return v.store.Invitations.Decline(ctx, invitation)
+}
+
+// Answer accepts or declines an invitation to a signed-in user's confirmed address.
+func (v *Invitations) Answer(ctx context.Context, req *Request, user store.Account, id uuid.UUID, accept bool) (store.Invitation, error) {
+	if err := req.checkSelfService(); err != nil {
+		return store.Invitation{}, err
+	}
+	invitation, err := v.store.Invitations.OneToUser(ctx, user, id)
+	switch {
+	case err != nil:
+		return store.Invitation{}, err
+	case accept:
+		return v.store.Invitations.Accept(ctx, invitation)
+	}
+	return v.store.Invitations.Decline(ctx, invitation)
+}
+
+// byToken returns an invitation of the request's app, in any state.
+func (v *Invitations) byToken(ctx context.Context, req *Request, token string) (store.Invitation, error) {
 	if err := req.refusal(); err != nil {
 		return store.Invitation{}, err
 	}
 	invitation, err := v.store.Invitations.ByToken(ctx, token)
-	if err != nil {
-		return store.Invitation{}, err
-	}
-	if invitation.AppUUID != req.App.UUID {
+	if err == nil && invitation.AppUUID != req.App.UUID {
 		return store.Invitation{}, store.ErrInvitationNotFound
 	}
-	return v.store.Invitations.Accept(ctx, invitation)
+	return invitation, err
 }
 
 // Offer is an invitation as the reader of its mail meets it.
 type Offer struct {
 	store.Invitation
 	// HasAccount is set if the address has a confirmed account. Then Accept admits it, and otherwise SignUp does.
-	HasAccount bool
+	HasAccount bool `json:"hasAccount"`
 }
 
 // Open returns the invitation of a mailed link, and an error if it cannot be accepted.
@@ -79,6 +80,20 @@ func (v *Invitations) Open(ctx context.Context, req *Request, token string) (off
 	if req.App, err = v.apps.ByID(ctx, offer.AppUUID); err != nil {
 		return offer, err
 	}
+	return v.describe(ctx, req, offer.Invitation)
+}
+
+// Preview is Open for a caller who has named the app.
+func (v *Invitations) Preview(ctx context.Context, req *Request, token string) (Offer, error) {
+	invitation, err := v.byToken(ctx, req, token)
+	if err != nil {
+		return Offer{}, err
+	}
+	return v.describe(ctx, req, invitation)
+}
+
+func (v *Invitations) describe(ctx context.Context, req *Request, invitation store.Invitation) (Offer, error) {
+	offer := Offer{Invitation: invitation}
 	if err := offer.Usable(); err != nil {
 		return offer, err
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/onboarding/internal/ratelimit"
 	"github.com/gangway/gangway/store"
 )
@@ -24,13 +25,12 @@ var (
 	invitationsPerRecipient = ratelimit.Rule{Name: "invitee", Limit: 3, Window: time.Hour}
 	// invitationsPerAdmin is needed because anybody can become a tenant's admin by signing up.
 	invitationsPerAdmin = ratelimit.Rule{Name: "invitation", Limit: 100, Window: time.Hour}
+	tenantsPerUser      = ratelimit.Rule{Name: "tenant", Limit: 100, Window: time.Hour}
 
-	// A single attacker is stopped by guessesPerAccountAndClient, which does not affect the account's owner.
-	// Many attackers together reach guessesPerAccount, from which the clients in ownersClients are exempt.
-	guessesPerAccountAndClient = ratelimit.Rule{Name: "guess", Limit: 10, Window: 15 * time.Minute}
-	guessesPerAccount          = ratelimit.Rule{Name: "guesses", Limit: 100, Window: 15 * time.Minute}
-	// ownersClients is a set, not a limit: a client is in it while its count is used up.
-	ownersClients = ratelimit.Rule{Name: "known", Limit: 1, Window: 30 * 24 * time.Hour}
+	// movesPerRecipient has a count of its own. That of mailsPerRecipient rises only for
+	// addresses that have an account, so sharing it would give those away.
+	movesPerRecipient = ratelimit.Rule{Name: "move-to", Limit: 3, Window: time.Hour}
+	movesPerUser      = ratelimit.Rule{Name: "move", Limit: 10, Window: time.Hour}
 )
 
 // LimitError is a call that a rate limit has refused.
@@ -49,7 +49,7 @@ func tooMany(reason string, wait time.Duration) error {
 	return LimitError{Reason: reason, Wait: wait}
 }
 
-// limits applies the rules above. Its zero value allows everything.
+// limits applies the rules above, and those on guessing passwords. Its zero value allows everything.
 type limits struct{ limiter *ratelimit.Limiter }
 
 // countClient counts the request against its client address, once however many use cases it passes through.
@@ -91,28 +91,14 @@ func (l limits) countInvitee(ctx context.Context, app uuid.UUID, emailKey string
 	return tooMany("recipient_limit", wait)
 }
 
-func accountAndClient(req *Request, emailKey string) string {
-	return addressIn(req.App.UUID, emailKey) + " " + req.network()
-}
-
-// countGuess is called before a password is checked.
-func (l limits) countGuess(ctx context.Context, req *Request, emailKey string) error {
-	pair := accountAndClient(req, emailKey)
-	wait := l.limiter.Take(ctx, guessesPerAccountAndClient, pair)
-	if wait == 0 && l.limiter.Peek(ctx, ownersClients, pair) == 0 {
-		wait = l.limiter.Peek(ctx, guessesPerAccount, addressIn(req.App.UUID, emailKey))
+// countMove counts the mail to an address that a user wants to have.
+func (l limits) countMove(ctx context.Context, user store.Account, to account.Email) error {
+	if err := tooMany("change_limit", l.limiter.Take(ctx, movesPerUser, user.UUID.String())); err != nil {
+		return err
 	}
-	return tooMany("account_limit", wait)
+	return tooMany("recipient_limit", l.limiter.Take(ctx, movesPerRecipient, addressIn(user.AppUUID, to.Key)))
 }
 
-func (l limits) noteWrongGuess(ctx context.Context, req *Request, emailKey string) {
-	l.limiter.Take(ctx, guessesPerAccount, addressIn(req.App.UUID, emailKey))
-}
-
-// trustClient notes that the account's owner is at this client address, and forgets its wrong guesses.
-func (l limits) trustClient(ctx context.Context, req *Request, emailKey string) {
-	pair := accountAndClient(req, emailKey)
-	l.limiter.Forget(ctx, guessesPerAccountAndClient, pair)
-	l.limiter.Forget(ctx, ownersClients, pair) // so that its 30 days start again
-	l.limiter.Take(ctx, ownersClients, pair)
+func (l limits) countNewTenant(ctx context.Context, user uuid.UUID) error {
+	return tooMany("tenant_limit", l.limiter.Take(ctx, tenantsPerUser, user.String()))
 }

@@ -81,8 +81,30 @@ func (l *Links) MailToAllApps(ctx context.Context, req *Request, purpose store.P
 
 // mayMail gives no reason, because that would tell a stranger about the account.
 func (l *Links) mayMail(ctx context.Context, purpose store.Purpose, user store.Account) bool {
-	alreadyConfirmed := purpose == store.Confirm && user.Verified
-	return !user.Disabled && !alreadyConfirmed && l.limits.allowsMailTo(ctx, user)
+	return checkLinkUseful(purpose, user) == nil && l.limits.allowsMailTo(ctx, user)
+}
+
+// checkLinkUseful returns why a new link would be of no use to the user, or nil.
+func checkLinkUseful(purpose store.Purpose, user store.Account) error {
+	switch {
+	case user.Disabled:
+		return store.ErrUserDisabled
+	case purpose == store.Confirm && user.Verified:
+		return store.ErrAlreadyConfirmed
+	}
+	return nil
+}
+
+// afterSecondSignUp helps someone whose sign-up was refused because their address has an unconfirmed account.
+// It may be their own, whose mail they have lost, or a stranger's. A fresh link serves for both.
+func (l *Links) afterSecondSignUp(ctx context.Context, req *Request, email account.Email, locale string) error {
+	user, err := l.store.Users.Account(ctx, req.App.UUID, email.Key)
+	if errors.Is(err, store.ErrNotFound) || err == nil && checkLinkUseful(store.Confirm, user) != nil {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return l.store.Links.Contest(ctx, user, locale, func() bool { return l.limits.allowsMailTo(ctx, user) })
 }
 
 // findUsable returns a link of the request's app, or says why it cannot be used.
@@ -97,6 +119,6 @@ func (l *Links) findUsable(ctx context.Context, req *Request, purpose store.Purp
 	return link, link.Usable()
 }
 
-func ownerOf(link store.Link) account.Email {
-	return account.Email{Typed: link.Email, Key: link.EmailKey}
+func addressOf(user store.Account) account.Email {
+	return account.Email{Typed: user.Email, Key: user.EmailKey}
 }

@@ -1,5 +1,5 @@
-// Package onboarding holds the use cases: signing up, confirming, signing in, resetting a
-// password and inviting. They know nothing of HTTP. Each door, such as a REST route or a
+// Package onboarding holds the use cases: signing up, confirming, signing in, changing a password
+// or an address, inviting, and so on. They know nothing of HTTP. Each door, such as a REST route or a
 // hosted page, reads its input, calls one of them, and shows the result.
 //
 // The use cases apply the rate limits and the bound on waiting hashes themselves, so no door can forget them.
@@ -18,10 +18,11 @@ import (
 
 // Options say what the use cases work with.
 type Options struct {
-	Store   *store.Store // must be unlocked
-	Redis   *redis.Client
-	Log     *slog.Logger
-	Catalog *i18n.Catalog
+	Store     *store.Store // must be unlocked
+	Redis     *redis.Client
+	Log       *slog.Logger
+	Catalog   *i18n.Catalog
+	PublicURL string // may be empty
 
 	RateLimits      bool
 	Argon2          password.Params
@@ -30,15 +31,19 @@ type Options struct {
 
 // UseCases has one field for each use case. All doors of a process share one, and so share its limits.
 type UseCases struct {
-	Apps         *Apps
-	SignUp       *SignUp
-	Links        *Links
-	Confirmation *Confirmation
-	Reset        *Reset
-	SignIn       *SignIn
-	Tokens       *Tokens
-	Invitations  *Invitations
-	Referrals    *Referrals
+	Apps           *Apps
+	SignUp         *SignUp
+	Links          *Links
+	Confirmation   *Confirmation
+	Reset          *Reset
+	SignIn         *SignIn
+	Tokens         *Tokens
+	Invitations    *Invitations
+	Referrals      *Referrals
+	PasswordChange *PasswordChange
+	EmailChanges   *EmailChanges
+	Teams          *Teams
+	Support        *Support
 }
 
 // New wires the use cases together.
@@ -51,16 +56,21 @@ func New(options Options) *UseCases {
 	hashes := newHashQueue(options.Argon2, options.HashConcurrency)
 	apps := &Apps{store: db.Apps}
 	links := &Links{store: db, apps: apps, limits: limits}
-	signUp := &SignUp{store: db, catalog: options.Catalog, limits: limits, hashes: hashes, queries: newQueryBound(options.HashConcurrency, db.PoolSize())}
+	queries := newQueryBound(options.HashConcurrency, db.PoolSize())
+	signUp := &SignUp{store: db, catalog: options.Catalog, links: links, limits: limits, hashes: hashes, queries: queries}
 	return &UseCases{
-		Apps:         apps,
-		SignUp:       signUp,
-		Links:        links,
-		Confirmation: &Confirmation{store: db, links: links, limits: limits, hashes: hashes},
-		Reset:        &Reset{store: db, links: links, limits: limits, hashes: hashes},
-		SignIn:       &SignIn{store: db, log: options.Log, limits: limits, hashes: hashes},
-		Tokens:       &Tokens{store: db},
-		Invitations:  &Invitations{store: db, apps: apps, signUp: signUp, limits: limits},
-		Referrals:    &Referrals{store: db, limits: limits},
+		Apps:           apps,
+		SignUp:         signUp,
+		Links:          links,
+		Confirmation:   &Confirmation{store: db, links: links, limits: limits, hashes: hashes},
+		Reset:          &Reset{store: db, links: links, limits: limits, hashes: hashes},
+		SignIn:         &SignIn{store: db, log: options.Log, limits: limits, hashes: hashes},
+		Tokens:         &Tokens{store: db},
+		Invitations:    &Invitations{store: db, apps: apps, signUp: signUp, limits: limits, publicURL: options.PublicURL},
+		Referrals:      &Referrals{store: db, limits: limits},
+		PasswordChange: &PasswordChange{store: db, limits: limits, hashes: hashes},
+		EmailChanges:   &EmailChanges{store: db, apps: apps, limits: limits, hashes: hashes},
+		Teams:          &Teams{store: db, limits: limits},
+		Support:        &Support{store: db, signUp: signUp},
 	}
 }

@@ -16,11 +16,17 @@ import (
 // ErrAppDisabled means that an operator has turned the app off.
 var ErrAppDisabled = errors.New("the app is disabled")
 
+// ForbiddenError is a call that the signed-in user may not make.
+type ForbiddenError struct{ Reason, Detail string }
+
+func (e ForbiddenError) Error() string { return e.Detail }
+
 // Request is what a door knows about one call, apart from the use case's own input.
 type Request struct {
-	App    *store.App // nil if the caller named no app that exists
-	Client netip.Addr
-	APIKey string // a key of the app lifts the limits per client
+	App       *store.App // nil if the caller named no app that exists
+	Client    netip.Addr
+	UserAgent string
+	APIKey    string // a key of the app lifts the limits per client
 	// Problems holds the fields that the door could not read. A use case adds the problems that
 	// its rules find, and then refuses the call with all of them, so that one correction is enough.
 	Problems problem.List
@@ -41,6 +47,14 @@ func (r *Request) Settings() *appconf.Settings {
 func (r *Request) CheckAppEnabled() error {
 	if r.App != nil && r.App.IsDisabled {
 		return ErrAppDisabled
+	}
+	return nil
+}
+
+// checkSelfService guards what users may do to their address and their tenants only if the app allows it.
+func (r *Request) checkSelfService() error {
+	if !r.Settings().SelfService {
+		return ForbiddenError{"self_service_off", "This app does not let users do this themselves. Its setting selfService does."}
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package onboarding
 
 import (
 	"context"
+	"errors"
 
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/problem"
@@ -46,7 +47,7 @@ func (r *Reset) Run(ctx context.Context, req *Request, in ResetInput) (store.Use
 		return store.User{}, err
 	}
 	req.Problems.Add("", err)
-	in.Password.check(req, ownerOf(link))
+	in.Password.check(req, addressOf(link.Account))
 	if err := req.refusal(); err != nil {
 		return store.User{}, err
 	}
@@ -74,14 +75,12 @@ func (r *Reset) IsRepeat(ctx context.Context, req *Request, in ResetInput) (bool
 	if err != nil || !link.JustUsed {
 		return false, err
 	}
-	if err := r.limits.countGuess(ctx, req, link.EmailKey); err != nil {
+	err = r.limits.checkGuess(ctx, req, hasher, link.EmailKey, in.Password.Password, link.PasswordHash)
+	if errors.Is(err, store.ErrCredentials) {
+		return false, nil
+	} else if err != nil {
 		return false, err
 	}
-	same, err := hasher.Verify(ctx, in.Password.Password, link.PasswordHash)
-	if same {
-		r.limits.trustClient(ctx, req, link.EmailKey)
-	} else if err == nil {
-		r.limits.noteWrongGuess(ctx, req, link.EmailKey)
-	}
-	return same, err
+	r.limits.trustClient(ctx, req, link.EmailKey)
+	return true, nil
 }

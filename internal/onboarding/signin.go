@@ -45,11 +45,12 @@ func (s *SignIn) Run(ctx context.Context, req *Request, in SignInInput) (code st
 	if err != nil {
 		return "", err
 	}
-	code, err = s.store.Sessions.Start(ctx, user, in.Binding)
+	session := store.NewSession{Binding: in.Binding, UserAgent: req.UserAgent}
+	code, err = s.store.Sessions.Open(ctx, user, session)
 	if errors.Is(err, store.ErrCredentials) && hasher.Outdated(user.PasswordHash) {
 		// The stored hash has changed since it was read. A concurrent sign-in may only have upgraded it, so check again.
 		if user, err = s.authenticate(ctx, hasher, req, in); err == nil {
-			code, err = s.store.Sessions.Start(ctx, user, in.Binding)
+			code, err = s.store.Sessions.Open(ctx, user, session)
 		}
 	}
 	if err == nil && hasher.Outdated(user.PasswordHash) {
@@ -71,25 +72,13 @@ func (in SignInInput) check(req *Request) {
 	req.Problems.PutFirst("appUuid", "email", "password", "redirectUri")
 }
 
-// authenticate does the same work for an unknown address as for a wrong password, so that timing tells nothing.
+// authenticate also requires a confirmed address.
 func (s *SignIn) authenticate(ctx context.Context, hasher *password.Hasher, req *Request, in SignInInput) (store.Account, error) {
-	if err := s.limits.countGuess(ctx, req, in.Email.Key); err != nil {
-		return store.Account{}, err
-	}
-	user, err := s.store.Users.Account(ctx, req.App.UUID, in.Email.Key)
-	if err != nil && !errors.Is(err, store.ErrNotFound) {
+	user, err := authenticate(ctx, req, s.store, s.limits, hasher, in.Email, in.Password)
+	if err != nil {
 		return user, err
 	}
-	right, err := hasher.Verify(ctx, in.Password, user.PasswordHash)
-	switch {
-	case err != nil:
-		return user, err
-	case !right:
-		s.limits.noteWrongGuess(ctx, req, in.Email.Key)
-		return user, store.ErrCredentials
-	case user.Disabled:
-		return user, store.ErrUserDisabled
-	case !user.Verified:
+	if !user.Verified {
 		return user, problem.New("email_not_verified", "Confirm the address first: the link is in the mail.").On("email")
 	}
 	s.limits.trustClient(ctx, req, in.Email.Key)

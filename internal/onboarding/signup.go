@@ -1,11 +1,11 @@
 package onboarding
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
 	"github.com/google/uuid"
-	"golang.org/x/sync/semaphore"
 
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/account/password"
@@ -18,6 +18,7 @@ import (
 type SignUp struct {
 	store   *store.Store
 	catalog *i18n.Catalog
+	links   *Links
 	limits  limits
 	hashes  *hashQueue
 	queries queryBound
@@ -31,6 +32,8 @@ type SignUpInput struct {
 	Locale   string
 	Profile  store.Profile
 	Referrer *string
+	// TenantName names the first tenant. An invitee gets none.
+	TenantName string
 
 	// Either of these names an invitation. Only the token proves the address.
 	InvitingTenant  *uuid.UUID
@@ -47,6 +50,14 @@ type SignedUp struct {
 
 // Run checks the input, and stores the user together with the jobs that follow.
 func (s *SignUp) Run(ctx context.Context, req *Request, in SignUpInput) (SignedUp, error) {
+	result, err := s.run(ctx, req, in)
+	if onlyTaken := errors.Is(err, store.ErrTaken) && len(problem.In(err)) == 1; onlyTaken {
+		err = cmp.Or(s.queries.run(ctx, func() error { return s.links.afterSecondSignUp(ctx, req, in.Email, in.Locale) }), err)
+	}
+	return result, err
+}
+
+func (s *SignUp) run(ctx context.Context, req *Request, in SignUpInput) (SignedUp, error) {
 	hasher, leave, err := s.hashes.enter()
 	if err != nil {
 		return SignedUp{}, err
@@ -88,7 +99,10 @@ func (in SignUpInput) check(req *Request) store.SignUp {
 	consents := in.Consents.check(req)
 	req.Problems.PutFirst("appUuid", "language", "invitationTenantUuid", "email", "password", "passwordConfirmation",
 		"acceptedTermsAndConditions", "acceptedDataPrivacy", "acceptPrivacyPolicy")
-	return store.SignUp{Email: in.Email, Locale: in.Locale, Profile: in.Profile, Referrer: in.Referrer, Consents: consents, Idempotency: in.Idempotency}
+	return store.SignUp{
+		Email: in.Email, Locale: in.Locale, Profile: in.Profile, Referrer: in.Referrer, TenantName: in.TenantName,
+		Consents: consents, Idempotency: in.Idempotency,
+	}
 }
 
 // checkAgainstRecords finds the problems that only the database knows, so that they cost no hash.
@@ -169,35 +183,21 @@ func (s *SignUp) replay(ctx context.Context, hasher *password.Hasher, req *Reque
 	return SignedUp{User: first, Replayed: err == nil}, err
 }
 
-// register hashes the password and stores the user. The limit per recipient does not
+// register hashes the password, if there is one, and stores the user. The limit per recipient does not
 // apply to the confirmation mail, because an address can be signed up only once.
 func (s *SignUp) register(ctx context.Context, hasher *password.Hasher, app *store.App, record store.SignUp, chosen string) (user store.User, err error) {
-	if record.PasswordHash, err = hasher.Hash(ctx, chosen); err != nil {
-		return user, err
+	if chosen != "" {
+		if record.PasswordHash, err = hasher.Hash(ctx, chosen); err != nil {
+			return user, err
+		}
 	}
 	record.App = app.UUID
-	record.TenantName = s.catalog.Best(record.Locale, app.DefaultLanguage).Text("tenant.first", i18n.Values{App: app.Name})
+	if record.TenantName == "" {
+		record.TenantName = s.catalog.Best(record.Locale, app.DefaultLanguage).Text("tenant.first", i18n.Values{App: app.Name})
+	}
 	err = s.queries.run(ctx, func() (err error) {
 		user, err = s.store.Users.SignUp(ctx, record)
 		return err
 	})
 	return user, err
-}
-
-// queryBound keeps a flood of sign-ups from taking all connections to PostgreSQL.
-// More of them at once would not finish sooner, because the hash sets their pace.
-type queryBound struct{ places *semaphore.Weighted }
-
-func newQueryBound(hashConcurrency, poolSize int) queryBound {
-	const queriesPerHash = 2
-	shareOfPool := max(poolSize*2/3, 1)
-	return queryBound{semaphore.NewWeighted(int64(min(queriesPerHash*hashConcurrency, shareOfPool)))}
-}
-
-func (b queryBound) run(ctx context.Context, query func() error) error {
-	if err := b.places.Acquire(ctx, 1); err != nil {
-		return err
-	}
-	defer b.places.Release(1)
-	return query()
 }

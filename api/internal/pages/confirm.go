@@ -19,7 +19,7 @@ func (s *Site) confirmPage(c *web.Call) error {
 			return s.disown(p)
 		}
 		if in != nil {
-			input := onboarding.ConfirmInput{Token: c.PathToken("hash"), Password: web.ReadNewPassword(in), ProtectTenants: true}
+			input := onboarding.ConfirmInput{Token: linkToken(c), Password: web.ReadNewPassword(in), Careful: true}
 			_, err := s.uses.Confirmation.Confirm(c.Ctx, c.CallerWith(in), input)
 			if err == nil {
 				return p.show(http.StatusOK, "confirmed")
@@ -28,14 +28,17 @@ func (s *Site) confirmPage(c *web.Call) error {
 				return err
 			}
 		}
+		if link.PasswordHash == "" {
+			return p.ask("welcome", form{Action: "replace", Button: p.say("page.confirm.replaceButton"), Fields: p.newPasswordFields("password")})
+		}
 		return p.ask("confirm", p.confirmForms(link)...)
 	})
 }
 
 func (s *Site) disown(p *page) error {
-	err := s.uses.Confirmation.Disown(p.Ctx, p.Caller, p.PathToken("hash"))
-	if errors.Is(err, store.ErrLastAdmin) {
-		return p.show(http.StatusForbidden, "disabled") // only the app's support can appoint another admin
+	err := s.uses.Confirmation.Disown(p.Ctx, p.Caller, linkToken(p.Call))
+	if errors.Is(err, store.ErrLastAdmin) || errors.Is(err, store.ErrAskSupport) {
+		return p.show(http.StatusForbidden, "disabled") // the page sends them to the app's support
 	} else if err != nil {
 		return err
 	}
@@ -45,7 +48,7 @@ func (s *Site) disown(p *page) error {
 // showIfDisowned repeats the result of "This wasn't me", whose link has gone with the account.
 // For any other link it returns store.ErrLinkUnknown.
 func (s *Site) showIfDisowned(c *web.Call) error {
-	locale, err := s.uses.Confirmation.Disowned(c.Ctx, c.Caller, c.PathToken("hash"))
+	locale, err := s.uses.Confirmation.Disowned(c.Ctx, c.Caller, linkToken(c))
 	if err != nil {
 		return err
 	}
@@ -53,12 +56,21 @@ func (s *Site) showIfDisowned(c *web.Call) error {
 }
 
 func (p *page) confirmForms(link store.Link) []form {
-	confirm := form{Action: "confirm", Button: p.say("page.confirm.button")}
-	reject := form{Action: "reject", Intro: p.say("page.confirm.notMe"), Button: p.say("page.confirm.notMeButton"), Aside: true}
-	if !link.GrantsMembership {
-		return []form{confirm, reject}
+	forms := []form{{Action: "confirm", Button: p.say("page.confirm.button")}}
+	if onboarding.NeedsPassword(link) {
+		forms = p.confirmWithPasswordForms(link, forms[0])
 	}
-	confirm.Intro = p.say("page.confirm.passwordReason")
+	if !link.Established {
+		forms = append(forms, form{Action: "reject", Intro: p.say("page.confirm.notMe"), Button: p.say("page.confirm.notMeButton"), Aside: true})
+	}
+	return forms
+}
+
+func (p *page) confirmWithPasswordForms(link store.Link, confirm form) []form {
+	confirm.Intro = p.say("page.confirm.doubtReason")
+	if link.GrantsMembership {
+		confirm.Intro = p.say("page.confirm.passwordReason")
+	}
 	replace := form{Action: "replace", Summary: p.say("page.confirm.replace"), Button: p.say("page.confirm.replaceButton")}
 	replace.Open = p.pressed(replace.Action)
 	confirm.Fields = []formField{p.field("password", "password", "current-password", "password")}
@@ -69,5 +81,5 @@ func (p *page) confirmForms(link store.Link) []form {
 	} else {
 		replace.Fields[0].Error = ""
 	}
-	return []form{confirm, replace, reject}
+	return []form{confirm, replace}
 }

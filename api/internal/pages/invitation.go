@@ -6,6 +6,7 @@ import (
 
 	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/internal/onboarding"
 	"github.com/gangway/gangway/store"
 )
@@ -14,18 +15,15 @@ func (s *Site) invitationPage(c *web.Call) error {
 	offer, err := s.uses.Invitations.Open(c.Ctx, c.Caller, c.PathToken("token"))
 	p := s.newPage(c, offer.Language)
 	p.values.Email, p.values.Tenant, p.values.Role = offer.Email, account.OneLine(offer.TenantName), p.say("role."+string(offer.Role))
+	p.values.Inviter = offer.Inviter()
 	if c.IsWrite() {
-		if err == nil {
-			err = s.accept(p, offer)
-		} else if errors.Is(err, store.ErrInvitationUsed) {
-			// This may be the second press of a double click. Accepting again succeeds while they are a member.
-			_, err = s.uses.Invitations.Accept(c.Ctx, c.Caller, c.PathToken("token"))
-		}
-		if err == nil {
-			return p.show(http.StatusOK, "joined")
+		if err = s.answerInvitation(p, offer, err); err == nil {
+			return nil
 		}
 	}
 	switch {
+	case offer.DeclinedAt != nil:
+		return p.show(http.StatusOK, "declined")
 	case errors.Is(err, store.ErrInvitationNotFound):
 		return p.show(http.StatusNotFound, "invitationUnknown")
 	case errors.Is(err, store.ErrInvitationExpired):
@@ -38,19 +36,43 @@ func (s *Site) invitationPage(c *web.Call) error {
 		return err
 	}
 	accept := form{Action: "accept", Button: p.say("page.invitation.button")}
+	if p.values.Inviter != "" {
+		accept.Intro = p.say("invitation.from")
+	}
 	if !offer.HasAccount {
 		accept.Fields = append(p.newPasswordFields("password"),
 			p.consentField("acceptedTermsAndConditions", "terms", c.App().TermsURL),
 			p.consentField("acceptedDataPrivacy", "privacy", c.App().PrivacyURL))
 	}
-	return p.ask("invitation", accept)
+	return p.ask("invitation", accept, form{Action: "decline", Button: p.say("page.invitation.decline"), Aside: true})
 }
 
-func (s *Site) accept(p *page, offer onboarding.Offer) error {
+// answerInvitation does what the pressed button says, and shows that. unusable is the error that opening the offer gave.
+func (s *Site) answerInvitation(p *page, offer onboarding.Offer, unusable error) error {
 	in, err := p.readForm()
 	if err != nil {
 		return err
 	}
+	result := "joined"
+	switch {
+	case unusable == nil && p.pressed("decline"):
+		result = "declined"
+		_, err = s.uses.Invitations.Decline(p.Ctx, p.Caller, p.PathToken("token"))
+	case unusable == nil:
+		err = s.accept(p, offer, in)
+	case errors.Is(unusable, store.ErrInvitationUsed) && !p.pressed("decline"):
+		// This may be the second press of a double click. Accepting again succeeds while they are a member.
+		_, err = s.uses.Invitations.Accept(p.Ctx, p.Caller, p.PathToken("token"))
+	default:
+		err = unusable
+	}
+	if err != nil {
+		return err
+	}
+	return p.show(http.StatusOK, result)
+}
+
+func (s *Site) accept(p *page, offer onboarding.Offer, in *fields.Reader) error {
 	if !offer.HasAccount {
 		chosen, consents := web.ReadNewPassword(in), web.ReadConsents(in)
 		// After a double click the first press has made the account, which then only has to accept.
@@ -58,6 +80,6 @@ func (s *Site) accept(p *page, offer onboarding.Offer) error {
 			return err
 		}
 	}
-	_, err = s.uses.Invitations.Accept(p.Ctx, p.Caller, p.PathToken("token"))
+	_, err := s.uses.Invitations.Accept(p.Ctx, p.Caller, p.PathToken("token"))
 	return err
 }

@@ -14,7 +14,7 @@ import (
 // disabled accounts, and calls use for the rest. use gets a nil form unless a button was pressed.
 // If it returns store.ErrLinkExpired or store.ErrLinkUnknown, the page offers a new link.
 func (s *Site) linkPage(c *web.Call, purpose store.Purpose, use func(*page, store.Link, *fields.Reader) error) error {
-	link, err := s.uses.Links.Open(c.Ctx, c.Caller, purpose, c.PathToken("hash"))
+	link, err := s.uses.Links.Open(c.Ctx, c.Caller, purpose, linkToken(c))
 	unknown := errors.Is(err, store.ErrLinkUnknown)
 	if err != nil && !unknown {
 		return err
@@ -36,7 +36,7 @@ func (s *Site) linkPage(c *web.Call, purpose store.Purpose, use func(*page, stor
 	case purpose == store.Confirm && link.Verified:
 		return p.show(http.StatusOK, "confirmed")
 	case p.pressed(resend.Action):
-		if err := s.uses.Links.Replace(c.Ctx, c.Caller, purpose, link, c.PathToken("hash")); err != nil {
+		if err := s.uses.Links.Replace(c.Ctx, c.Caller, purpose, link, linkToken(c)); err != nil {
 			return err
 		}
 		return p.show(http.StatusOK, "sent")
@@ -60,7 +60,7 @@ func (s *Site) unknownLinkPage(p *page, purpose store.Purpose, in *fields.Reader
 	}
 	if p.pressed(resend.Action) {
 		email := fields.Required(in, "email", account.ParseEmail)
-		err := s.uses.Links.MailToAllApps(p.Ctx, p.CallerWith(in), purpose, email, p.PathToken("hash"))
+		err := s.uses.Links.MailToAllApps(p.Ctx, p.CallerWith(in), purpose, email, linkToken(p.Call))
 		if err == nil {
 			return p.show(http.StatusOK, "sent")
 		}
@@ -72,3 +72,6 @@ func (s *Site) unknownLinkPage(p *page, purpose store.Purpose, in *fields.Reader
 	resend.Fields = []formField{p.field("email", "text", "email", "email")}
 	return p.show(http.StatusNotFound, "unknown", resend)
 }
+
+// linkToken returns the token in the path, whichever of its two names the route has for it.
+func linkToken(c *web.Call) string { return c.PathToken("hash") + c.PathToken("token") }

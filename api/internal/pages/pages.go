@@ -36,7 +36,10 @@ type linkRoute struct {
 func (s *Site) resetRoute() linkRoute { return linkRoute{"reset", "hash", s.resetPage} }
 
 func (s *Site) linkRoutes() []linkRoute {
-	return []linkRoute{{"confirm", "hash", s.confirmPage}, {"invitation", "token", s.invitationPage}, s.resetRoute()}
+	return []linkRoute{
+		{"confirm", "hash", s.confirmPage}, {"invitation", "token", s.invitationPage}, s.resetRoute(),
+		{"email", "token", s.emailPage}, {"undo", "token", s.undoPage},
+	}
 }
 
 // AddRoutes adds the pages to a router.

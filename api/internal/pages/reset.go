@@ -10,9 +10,12 @@ import (
 	"github.com/gangway/gangway/store"
 )
 
-func (s *Site) resetPage(c *web.Call) error {
+func (s *Site) resetPage(c *web.Call) error { return s.choosePassword(c, "reset") }
+
+// choosePassword is a reset link's page, with the words of the named page.
+func (s *Site) choosePassword(c *web.Call, name string) error {
 	return s.linkPage(c, store.Reset, func(p *page, link store.Link, in *fields.Reader) error {
-		if in != nil {
+		if justUndone := name == "undone" && !p.sent.Has("password"); in != nil && !justUndone {
 			err := s.reset(c, in)
 			if err == nil {
 				return p.show(http.StatusOK, "changed")
@@ -23,13 +26,13 @@ func (s *Site) resetPage(c *web.Call) error {
 		} else if link.Expired {
 			return store.ErrLinkExpired
 		}
-		return p.ask("reset", form{Action: "reset", Button: p.say("page.reset.button"), Fields: p.newPasswordFields("newPassword")})
+		return p.ask(name, form{Action: "reset", Button: p.say("page.reset.button"), Fields: p.newPasswordFields("newPassword")})
 	})
 }
 
 // reset also succeeds for the second press of a double click, although the first has used the link up.
 func (s *Site) reset(c *web.Call, in *fields.Reader) error {
-	input := onboarding.ResetInput{Token: c.PathToken("hash"), Password: web.ReadNewPassword(in)}
+	input := onboarding.ResetInput{Token: linkToken(c), Password: web.ReadNewPassword(in)}
 	_, err := s.uses.Reset.Run(c.Ctx, c.CallerWith(in), input)
 	if errors.Is(err, store.ErrLinkExpired) {
 		if repeat, err := s.uses.Reset.IsRepeat(c.Ctx, c.Caller, input); repeat || err != nil {

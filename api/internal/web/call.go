@@ -49,11 +49,14 @@ type Call struct {
 // Bearer is a signed-in user.
 type Bearer struct {
 	User, Session uuid.UUID
-	Role          store.Role // in the path's tenant, once the membership has been checked
+	Team          onboarding.Team // the path's tenant, once the membership has been checked
 }
 
 // App returns the app that the call is about, or nil while that is not known.
 func (c *Call) App() *store.App { return c.Caller.App }
+
+// ActAs says whose changes the call makes from now on.
+func (c *Call) ActAs(actor store.Actor) { c.Ctx = store.WithActor(c.Ctx, actor) }
 
 // CallerWith returns Caller, with the problems that reading the input has found.
 func (c *Call) CallerWith(in *fields.Reader) *onboarding.Request {
@@ -76,7 +79,9 @@ func (d Door) Route(steps ...Step) gin.HandlerFunc {
 		id := g.Writer.Header().Get(headerRequestID)
 		ctx, cancel := context.WithTimeout(requestid.With(g.Request.Context(), id), requestTimeout)
 		defer cancel()
-		c := &Call{Context: g, Ctx: ctx, Caller: &onboarding.Request{Client: clientAddress(g), APIKey: g.GetHeader(HeaderKey)}}
+		caller := &onboarding.Request{Client: clientAddress(g), UserAgent: g.GetHeader("User-Agent"), APIKey: g.GetHeader(HeaderKey)}
+		c := &Call{Context: g, Ctx: ctx, Caller: caller}
+		c.ActAs(store.Actor{Type: store.ActorUser})
 		if err := c.run(steps); err != nil {
 			d.refuse(c, err)
 		}

@@ -23,12 +23,12 @@ type Code struct {
 var (
 	CodeUnauthorized = Code{http.StatusUnauthorized, "[E4010]", "Unauthorized Token or API key"}
 	CodeKeyType      = Code{http.StatusUnauthorized, "[E4011]", "Unauthorized API key type"}
-	CodeForbidden    = Code{http.StatusForbidden, "[E4031]", "Forbidden"}
 	CodeNotFound     = Code{http.StatusNotFound, "[E4040]", "Not Found"}
 	CodeMethod       = Code{http.StatusMethodNotAllowed, "[E4050]", "Method Not Allowed"}
 
 	codeInvalid     = Code{http.StatusBadRequest, "[E4000]", "Bad Request / validation error"}
 	codeAppDisabled = Code{http.StatusForbidden, "[E4030]", "App Is Disabled"}
+	codeForbidden   = Code{http.StatusForbidden, "[E4031]", "Forbidden"}
 	codeTooMany     = Code{http.StatusTooManyRequests, "[E4290]", "Too Many Requests"}
 	codeUnavailable = Code{http.StatusServiceUnavailable, "[E5030]", "Service Unavailable"}
 	codeInternal    = Code{http.StatusInternalServerError, "[E0000]", "Internal Server Error"}
@@ -70,6 +70,9 @@ func (d Door) explain(c *Call, err error) Refusal {
 	}
 	if limit, ok := errors.AsType[onboarding.LimitError](err); ok {
 		return codeTooMany.Because(limit.Reason, "There were too many of these requests. Retry-After says when to try again.").after(limit.Wait)
+	}
+	if forbidden, ok := errors.AsType[onboarding.ForbiddenError](err); ok {
+		return codeForbidden.Because(forbidden.Reason, forbidden.Detail)
 	}
 	switch problems := problem.In(err); {
 	case problems != nil:

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/gangway/gangway/internal/metrics"
+	"github.com/gangway/gangway/internal/problem"
 )
 
 // Params are Argon2id's costs.
@@ -77,7 +78,7 @@ func NewHasher(params Params, concurrency int) *Hasher {
 func (h *Hasher) Hash(ctx context.Context, password string) (string, error) {
 	salt := make([]byte, saltLength)
 	_, _ = rand.Read(salt) // never fails
-	key, err := h.derive(ctx, password, salt, h.params)
+	key, err := h.derive(ctx, password, salt, h.params, keyLength)
 	if err != nil {
 		return "", err
 	}
@@ -96,8 +97,24 @@ func (h *Hasher) Verify(ctx context.Context, password, hash string) (bool, error
 	if err != nil {
 		return false, err
 	}
-	key, err := h.derive(ctx, password, salt, params)
+	key, err := h.derive(ctx, password, salt, params, uint32(len(want))) //nolint:gosec // CheckForeign bounds the length
 	return err == nil && subtle.ConstantTimeCompare(key, want) == 1, err
+}
+
+// costliestForeign bounds what a sign-in to an account with another system's hash may cost.
+var costliestForeign = Params{MemoryKiB: 128 << 10, Passes: 4, Lanes: 16}
+
+// CheckForeign returns a problem.Problem unless Verify can check a hash that another system has made, at a bearable cost.
+func (h *Hasher) CheckForeign(hash string) error {
+	params, salt, key, err := splitHash(hash)
+	if err != nil || len(salt) < 8 || len(salt) > 128 || len(key) < 16 || len(key) > 128 {
+		return problem.New("unknown_hash", "Use an Argon2id hash in PHC format, which starts with %s.", phcPrefix)
+	}
+	tooCostly := params.MemoryKiB > costliestForeign.MemoryKiB || params.Lanes > costliestForeign.Lanes || costliestForeign.WeakerThan(params)
+	if tooCostly && params != h.params {
+		return problem.New("too_costly", "A hash may cost at most as much as %s.", costliestForeign)
+	}
+	return nil
 }
 
 // Outdated reports whether hash was made with weaker parameters than today's.
@@ -106,7 +123,7 @@ func (h *Hasher) Outdated(hash string) bool {
 	return err == nil && params.WeakerThan(h.params)
 }
 
-func (h *Hasher) derive(ctx context.Context, password string, salt []byte, p Params) ([]byte, error) {
+func (h *Hasher) derive(ctx context.Context, password string, salt []byte, p Params, length uint32) ([]byte, error) {
 	queued := time.Now()
 	select {
 	case h.slots <- struct{}{}:
@@ -117,7 +134,7 @@ func (h *Hasher) derive(ctx context.Context, password string, salt []byte, p Par
 		return nil, err // a client that has left costs no hash
 	}
 	metrics.HashWait.Observe(time.Since(queued).Seconds())
-	return argon2.IDKey(norm.NFC.Bytes([]byte(password)), salt, p.Passes, p.MemoryKiB, p.Lanes, keyLength), nil
+	return argon2.IDKey(norm.NFC.Bytes([]byte(password)), salt, p.Passes, p.MemoryKiB, p.Lanes, length), nil
 }
 
 func splitHash(hash string) (params Params, salt, key []byte, err error) {

@@ -2,30 +2,14 @@
 package letter
 
 import (
-	"cmp"
-	_ "embed"
 	"errors"
-	"fmt"
 	htmltemplate "html/template"
-	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"strings"
-	texttemplate "text/template"
 	"time"
 
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/appconf"
-	"github.com/gangway/gangway/internal/config/textfile"
 	"github.com/gangway/gangway/internal/i18n"
-)
-
-var (
-	//go:embed mail.html
-	shippedHTML string
-	//go:embed mail.txt
-	shippedText string
 )
 
 // Kind is the middle of a mail's message keys, as in "mail.reset.subject".
@@ -38,10 +22,13 @@ const (
 	Referral     Kind = "referral"
 	Reset        Kind = "reset"
 	Changed      Kind = "changed"
+	Reminder     Kind = "reminder"
+	EmailChange  Kind = "emailChange"
+	EmailChanged Kind = "emailChanged"
 )
 
 // Kinds lists them all.
-var Kinds = []Kind{Confirmation, Invitation, Referral, Reset, Changed}
+var Kinds = []Kind{Confirmation, Invitation, Referral, Reset, Changed, Reminder, EmailChange, EmailChanged}
 
 // Facts are what one mail has to say.
 type Facts struct {
@@ -53,6 +40,8 @@ type Facts struct {
 	Tenant   string
 	Role     string
 	Referrer string
+	Inviter  string
+	NewEmail string
 	Code     string
 }
 
@@ -72,71 +61,24 @@ type layout struct {
 
 // Writer holds the parsed templates.
 type Writer struct {
-	catalog *i18n.Catalog
-	html    *htmltemplate.Template
-	text    *texttemplate.Template
+	catalog    *i18n.Catalog
+	html, text layouts
 }
 
 // NewWriter takes mail.html and mail.txt from dir if it has them, and tries
 // them out, so that a fault shows at start and not in someone's mail.
 func NewWriter(catalog *i18n.Catalog, dir string) (*Writer, error) {
-	html, htmlErr := source(dir, "mail.html", shippedHTML)
-	text, textErr := source(dir, "mail.txt", shippedText)
-	if err := errors.Join(htmlErr, textErr, checkNames(dir)); err != nil {
-		return nil, err
-	}
-	w := &Writer{catalog: catalog}
-	w.html, htmlErr = htmltemplate.New("mail.html").Parse(html)
-	w.text, textErr = texttemplate.New("mail.txt").Parse(text)
-	if err := errors.Join(htmlErr, textErr); err != nil {
-		return nil, err
-	}
-	return w, errors.Join(try("mail.html", w.html.Execute), try("mail.txt", w.text.Execute))
-}
-
-func source(dir, name, shipped string) (string, error) {
-	if dir == "" {
-		return shipped, nil
-	}
-	text, err := textfile.Read(filepath.Join(dir, name))
-	if errors.Is(err, fs.ErrNotExist) {
-		return shipped, nil
-	}
-	return string(text), err
-}
-
-// checkNames catches a template that would be ignored because of its name.
-func checkNames(dir string) error {
-	files, _ := os.ReadDir(dir) // i18n.Load reports a folder that cannot be read
-	for _, file := range files {
-		name := file.Name()
-		if name != "mail.html" && name != "mail.txt" && !strings.EqualFold(filepath.Ext(name), ".json") &&
-			filepath.Ext(name) != ".md" && !strings.HasPrefix(name, ".") {
-			return fmt.Errorf("%s would not be used: the folder takes mail.html, mail.txt and <language>.json", filepath.Join(dir, name))
-		}
-	}
-	return nil
-}
-
-func try(name string, execute func(io.Writer, any) error) error {
-	const link = "https://example.com/link"
-	for _, kind := range Kinds {
-		full := layout{Kind: kind, Link: link, Code: "code", Brand: appconf.Brand{LogoURL: "https://example.com/logo.png"}}
-		var out strings.Builder
-		if err := cmp.Or(execute(&out, full), execute(io.Discard, layout{Kind: kind})); err != nil {
-			return fmt.Errorf("%w; docs/mail.md lists the fields", err)
-		}
-		if kind != Changed && !strings.Contains(out.String(), link) {
-			return fmt.Errorf("%s does not show {{.Link}} in the %s mail", name, kind)
-		}
-	}
-	return nil
+	html, htmlErr := loadLayouts(dir, "mail.html", shippedHTML, parseHTML)
+	text, textErr := loadLayouts(dir, "mail.txt", shippedText, parseText)
+	return &Writer{catalog: catalog, html: html, text: text}, errors.Join(htmlErr, textErr, checkNames(dir))
 }
 
 // Write composes a mail in the app's look and the reader's language.
 func (w *Writer) Write(app *appconf.Settings, facts Facts) (Letter, error) {
 	language := w.catalog.Best(facts.Locale, app.DefaultLanguage)
-	values := i18n.Values{App: app.Name, Email: facts.To, Tenant: account.OneLine(facts.Tenant), Referrer: facts.Referrer}
+	values := i18n.Values{
+		App: app.Name, Email: facts.To, NewEmail: facts.NewEmail, Tenant: account.OneLine(facts.Tenant), Referrer: facts.Referrer, Inviter: facts.Inviter,
+	}
 	if facts.Role != "" {
 		values.Role = language.Text("role."+facts.Role, values)
 	}
@@ -150,9 +92,12 @@ func (w *Writer) Write(app *appconf.Settings, facts Facts) (Letter, error) {
 		Subject: account.OneLine(say("subject")), Heading: say("heading"), Body: say("body"), Button: say("button"), Note: say("note"),
 		LinkHint: language.Text("mail.linkHint", values), Footer: language.Text("mail.footer", values),
 	}
+	if facts.Inviter != "" {
+		page.Body += " " + language.Text("invitation.from", values)
+	}
 	var text, html strings.Builder
 	html.Grow(4096)
-	err := errors.Join(w.text.Execute(&text, &page), w.html.Execute(&html, &page))
+	err := errors.Join(w.text[facts.Kind](&text, &page), w.html[facts.Kind](&html, &page))
 	return Letter{Language: language.Tag, Subject: page.Subject, Text: text.String(), HTML: html.String()}, err
 }
 

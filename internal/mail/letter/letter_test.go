@@ -50,3 +50,19 @@ func TestFaultyTemplatesAreRefused(t *testing.T) {
 		require.ErrorContains(t, err, c[2])
 	}
 }
+
+func TestALayoutThatKnowsOnlyTheFirstKindsStillWorks(t *testing.T) {
+	catalog, err := i18n.Load("")
+	require.NoError(t, err)
+	dir, app := t.TempDir(), appconf.Defaults(uuid.Nil)
+	own := `Ours: {{if eq .Kind "confirmation" "invitation" "referral" "reset"}}{{.Link}}{{end}}`
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "mail.txt"), []byte(own), 0o600))
+	writer, err := NewWriter(catalog, dir)
+	require.NoError(t, err)
+
+	for kind, start := range map[Kind]string{Reset: "Ours: ", EmailChange: "Confirm your new address"} {
+		letter, err := writer.Write(&app, Facts{Kind: kind, Link: "https://example.com/a"})
+		require.NoError(t, err)
+		assert.Regexp(t, "(?s)^"+start+".*https://example.com/a", letter.Text)
+	}
+}

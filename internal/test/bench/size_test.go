@@ -3,6 +3,8 @@ package bench
 import (
 	"fmt"
 	"math/rand/v2"
+	"net/url"
+	"slices"
 	"strconv"
 	"testing"
 	"time"
@@ -20,8 +22,10 @@ func populated(b *testing.B, users int) *testkit.App {
 	app.StartAPI(trivialHash)
 	model := signUp(app)
 	app.SQL(`INSERT INTO users (id, app_id, email, email_key, password_hash, locale, profile, consents, referral_code, verified_at, created_at, updated_at)
-		SELECT new_id(), app_id, 'user' || n || '@example.com', 'user' || n || '@example.com', password_hash, locale, profile, consents,
-			'ref_' || left(md5(n::text), 12), now(), now(), now() FROM users, generate_series(1, $2::int) n WHERE email = $1`, model, users)
+		SELECT new_id(), app_id, 'user' || n || '@example.com', 'user' || n || '@example.com', password_hash, locale, jsonb_build_object('name', name), consents,
+			'ref_' || left(md5(n::text), 12), now(), now(), now() FROM users, generate_series(1, $2::int) n,
+			LATERAL (SELECT initcap(translate(substr(md5((n % 997)::text), 1, 6) || ' ' || substr(md5((n % 49999)::text), 9, 8), '0123456789', 'ioulmnrstk')) name) names
+			WHERE email = $1`, model, users)
 	app.SQL(`DELETE FROM tenants; DELETE FROM jobs;
 		INSERT INTO tenants (id, app_id, name, founder_id) SELECT id, app_id, 'My team', id FROM users;
 		INSERT INTO memberships (tenant_id, user_id, role) SELECT id, id, 'admin' FROM users;
@@ -75,6 +79,33 @@ func BenchmarkMillionUsers(b *testing.B) {
 	report("Storage", "%s bytes a user, of which %s go with their job and link",
 		apps[1].SQL("SELECT pg_database_size(current_database()) / 1000000")[0],
 		apps[1].SQL("SELECT (pg_total_relation_size('jobs') + pg_total_relation_size('links')) / 1000000")[0])
+	reportSearches(apps[1])
+}
+
+// reportSearches times searches as support would type them, each for another user, with the total that a list has by default.
+func reportSearches(app *testkit.App) {
+	some := func(column string) []string {
+		return app.SQL("SELECT " + column + " FROM users TABLESAMPLE SYSTEM (1) ORDER BY random() LIMIT 100")
+	}
+	measure := func(name string, texts []string) {
+		s := samples{}
+		for _, text := range texts {
+			s.add("ms", timed(func() { post(app, "GET", "/apps/"+app.ID+"/users?q="+url.QueryEscape(text), nil).Is(200) }))
+		}
+		report("Search in 1,000,000: "+name, "median %.1f ms, p95 %.1f ms", s.median("ms"), s.percentile("ms", 95))
+	}
+	addresses := some("email")
+	measure("a whole address", addresses)
+	measure("the end of a local part", some("right(split_part(email, '@', 1), 5)"))
+	measure("a whole name", some("upper(profile->>'name')"))
+	measure("a family name", some("split_part(profile->>'name', ' ', 2)"))
+	measure("a given name", some("split_part(profile->>'name', ' ', 1)"))
+	measure("three letters", some("right(profile->>'name', 3)"))
+	measure("what all have", slices.Repeat([]string{"example.com"}, 20))
+	measure("what nobody has", some("md5(email)"))
+	measure("two letters that nobody has", slices.Repeat([]string{"zq"}, 5))
+	app.SQL("DROP INDEX users_search")
+	measure("a whole address, without pg_trgm", addresses[:5])
 }
 
 // sweepQueries is what one pass of the sweep asks of PostgreSQL.

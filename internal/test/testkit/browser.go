@@ -75,7 +75,9 @@ func (b *Browser) Click(selector string) {
 // Press clicks an element that loads another page.
 func (b *Browser) Press(selector string) {
 	b.t.Helper()
-	_, err := chromedp.RunResponse(b.Ctx, chromedp.Click(chromedp.CSS(selector)))
+	ctx, cancel := context.WithTimeout(b.Ctx, time.Minute)
+	defer cancel()
+	_, err := chromedp.RunResponse(ctx, chromedp.Click(chromedp.CSS(selector)))
 	require.NoError(b.t, err)
 }
 

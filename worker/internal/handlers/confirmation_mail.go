@@ -13,15 +13,7 @@ import (
 
 func confirmationMail(t Tools) job.Handler {
 	mail := t.Post.Handler(func(ctx context.Context, j store.Job, app *store.App) (letter.Facts, error) {
-		lifetime := app.ConfirmationLifetime.Duration()
-		user, token, err := t.Store.Links.Issue(ctx, j, store.Confirm, lifetime)
-		if err == nil && user.Verified {
-			err = store.ObsoleteError("the address is already confirmed")
-		}
-		return letter.Facts{
-			Kind: letter.Confirmation, To: user.Email, Locale: cmp.Or(j.Data.Locale, user.Locale),
-			Link: t.Post.Link(app.ConfirmURL, "/confirm/", token), Lifetime: lifetime,
-		}, err
+		return confirmationFacts(ctx, t, j, app)
 	})
 	return job.Handler{Run: func(ctx context.Context, j job.Job) error {
 		err := mail.Run(ctx, j)
@@ -30,4 +22,20 @@ func confirmationMail(t Tools) job.Handler {
 		}
 		return err
 	}}
+}
+
+// confirmationFacts stores the job's confirmation link.
+func confirmationFacts(ctx context.Context, t Tools, j store.Job, app *store.App) (letter.Facts, error) {
+	lifetime := app.ConfirmationLifetime.Duration()
+	user, token, err := t.Store.Links.Issue(ctx, j, store.Confirm, lifetime)
+	if err == nil && user.Verified {
+		err = store.ObsoleteError("the address is already confirmed")
+	}
+	if app.UnconfirmedLifetime != nil && !user.Established {
+		lifetime = min(lifetime, app.UnconfirmedLifetime.Duration()) // the link goes with the account
+	}
+	return letter.Facts{
+		Kind: letter.Confirmation, To: user.Email, Locale: cmp.Or(j.Data.Locale, user.Locale),
+		Link: t.Post.Link(app.ConfirmURL, "/confirm/", token), Lifetime: lifetime,
+	}, err
 }

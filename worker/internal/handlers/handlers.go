@@ -23,11 +23,15 @@ func ByKind(t Tools) map[tasks.Kind]job.Handler {
 		tasks.ConfirmationMail:    confirmationMail(t),
 		tasks.ResetMail:           resetMail(t),
 		tasks.PasswordChangedMail: passwordChangedMail(t),
+		tasks.EmailChangeMail:     emailChangeMail(t),
+		tasks.EmailChangedMail:    emailChangedMail(t),
+		tasks.ReminderMail:        reminderMail(t),
 		tasks.InvitationMail:      invitationMail(t),
 		tasks.ReferralMail:        referralMail(t),
 		tasks.AcceptInvitation:    acceptInvitation(t),
 		tasks.RecordReferral:      settleReferral(t),
 		tasks.QualifyReferral:     settleReferral(t),
+		tasks.EraseUnconfirmed:    eraseUnconfirmed(t),
 		tasks.DeliverWebhook:      deliverWebhook(t),
 	}
 }

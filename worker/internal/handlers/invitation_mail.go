@@ -16,7 +16,7 @@ func invitationMail(t Tools) job.Handler {
 		slack := invitation.ExpiresAt.Sub(invitation.UpdatedAt.Time) / 100
 		return letter.Facts{
 			Kind: letter.Invitation, To: invitation.Email, Locale: invitation.Language,
-			Tenant: invitation.TenantName, Role: string(invitation.Role),
+			Tenant: invitation.TenantName, Role: string(invitation.Role), Inviter: invitation.Inviter(),
 			Link: t.Post.Link(app.InvitationURL, "/invitation/", token), Lifetime: time.Until(invitation.ExpiresAt.Time) + slack,
 		}, err
 	})

@@ -111,8 +111,5 @@ func (o *Office) send(ctx context.Context, j job.Job, message mailer.Message) er
 
 // Link returns the URL for a token: that of the app's own page if it has one, or else that of the hosted page.
 func (o *Office) Link(ownPage *string, hostedPath, token string) string {
-	if ownPage != nil {
-		return appconf.FillLink(*ownPage, token)
-	}
-	return o.options.Settings.PublicURL + hostedPath + token
+	return appconf.Link(ownPage, o.options.Settings.PublicURL+hostedPath, token)
 }

@@ -42,6 +42,10 @@ func (e *examination) postgres(ctx context.Context, env *config.Env) {
 		return
 	}
 	e.ok("schema", "version %d", schema)
+	if indexed, err := db.SearchIndexed(ctx); e.passes("schema", err, reach) && !indexed {
+		e.note("schema", Warning, "a search for users has no index, so it reads them all",
+			"Have a superuser run CREATE EXTENSION pg_trgm in this database, and run `gangway migrate` again.")
+	}
 	if keyring := env.Keyring(); env.Err() == nil && e.passes("secret", db.CheckSecret(ctx, keyring), "Restore GANGWAY_SECRET, or set GANGWAY_SECRET_PREVIOUS.") {
 		e.ok("secret", "it opens the stored secrets")
 	}

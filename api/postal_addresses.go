@@ -12,23 +12,6 @@ const maxAddresses = 20
 
 var shortLine = account.Line(200)
 
-// patchProfile changes the fields that were sent.
-func patchProfile(in *fields.Reader, p *store.Profile) {
-	fields.Patch(in, "name", shortLine, &p.Name)
-	fields.Patch(in, "givenName", shortLine, &p.GivenName)
-	fields.Patch(in, "familyName", shortLine, &p.FamilyName)
-	fields.Patch(in, "middleName", shortLine, &p.MiddleName)
-	fields.Patch(in, "nickname", shortLine, &p.Nickname)
-	fields.Patch(in, "preferredUsername", shortLine, &p.PreferredUsername)
-	fields.Patch(in, "profile", account.ParseLink, &p.ProfileURL)
-	fields.Patch(in, "picture", account.ParseLink, &p.Picture)
-	fields.Patch(in, "website", account.ParseLink, &p.Website)
-	fields.Patch(in, "gender", shortLine, &p.Gender)
-	fields.Patch(in, "birthdate", account.ParseBirthdate, &p.Birthdate)
-	fields.Patch(in, "zoneinfo", account.ParseZone, &p.Zoneinfo)
-	fields.Patch(in, "phoneNumber", account.ParsePhone, &p.PhoneNumber)
-}
-
 // readAddresses reads the list that replaces the present one. An entry with the uuid of a present address keeps that id.
 func readAddresses(in *fields.Reader, present []store.Address) []store.Address {
 	unclaimed := make(map[[16]byte]bool)

@@ -1,0 +1,130 @@
+package store
+
+import (
+	"context"
+	"errors"
+
+	"github.com/google/uuid"
+
+	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/tasks"
+)
+
+// HeldAddress is a mail address that a user has, or has had and proven.
+type HeldAddress struct {
+	Email    string `json:"email"`
+	EmailKey string `json:"-"`
+	Until    *Time  `json:"until"` // nil for the present one
+}
+
+// addressesOf returns the present address first, and then the former ones.
+func addressesOf(ctx context.Context, q querier, user Account) ([]HeldAddress, error) {
+	former, err := all[HeldAddress](ctx, q, `SELECT email, email_key, ended_at FROM former_addresses WHERE user_id = $1 ORDER BY ended_at`, user.UUID)
+	return append([]HeldAddress{{Email: user.Email, EmailKey: user.address().rightKey()}}, former...), err
+}
+
+// SetEmail gives a user another address on the app's word. Unless that counts as proven, a confirmation is mailed to it.
+// Nobody can undo this from a former mailbox, because support may be taking the account back from whoever holds one.
+// For the address that the user has, it only changes the spelling, and proves it if told to.
+func (u Users) SetEmail(ctx context.Context, app, id uuid.UUID, to account.Email, proven bool) (User, error) {
+	return u.db.changeUser(ctx, app, id, func(tx *transaction, user Account) error {
+		if to.Key == user.EmailKey {
+			return respell(ctx, tx, user, to, proven)
+		}
+		tx.batch.Queue(`DELETE FROM email_changes WHERE user_id = $1`, id)
+		return u.db.moveAccount(ctx, tx, user, to, proven)
+	})
+}
+
+func respell(ctx context.Context, tx *transaction, user Account, to account.Email, proven bool) error {
+	if to.Typed != user.Email {
+		tx.emitAboutUser(UserEmailChanged, user.AppUUID, user.UUID)
+		if err := exec(ctx, tx, `UPDATE users SET email = $2, updated_at = now() WHERE id = $1`, user.UUID, to.Typed); err != nil {
+			return err
+		}
+	}
+	if !proven {
+		return nil
+	}
+	return prove(ctx, tx, user)
+}
+
+// CorrectEmail replaces the mistyped address of an unconfirmed account whose password was just checked, and mails a confirmation.
+// It refuses an account that has been given something for the sake of its address, which the caller has never proven.
+func (u Users) CorrectEmail(ctx context.Context, checked Account, to account.Email) (User, error) {
+	return inTransaction(ctx, u.db, func(tx *transaction) (User, error) {
+		user, err := lockAsRead(ctx, tx, checked)
+		if err != nil {
+			return User{}, err
+		}
+		isMember, err := scalar[bool](ctx, tx, `SELECT `+inOthersTenant+` FROM users u WHERE id = $1`, user.UUID)
+		switch {
+		case err != nil:
+			return User{}, err
+		case user.Verified:
+			return User{}, ErrAlreadyConfirmed
+		case user.Established || isMember:
+			return User{}, ErrAskSupport
+		}
+		if err := u.db.moveAccount(ctx, tx, user, to, false); err != nil {
+			return User{}, err
+		}
+		return getUser(ctx, tx, user.AppUUID, user.UUID)
+	})
+}
+
+// moveAccount gives a locked account another address, or returns ErrTaken. The links that went to the old one die.
+func (db *database) moveAccount(ctx context.Context, tx *transaction, user Account, to account.Email, proven bool) error {
+	if user.Verified {
+		if err := db.leaveProvenAddress(ctx, tx, user); err != nil {
+			return err
+		}
+	}
+	// A change to a unique key waits for a worker that is storing a link, so the next statement sees that link.
+	err := exec(ctx, tx, `
+		UPDATE users SET email = $2, email_key = $3, checked_email = $2, updated_at = now(),
+			established = established OR verified_at IS NOT NULL, verified_at = CASE WHEN $4 THEN verified_at END
+		WHERE id = $1`, user.UUID, to.Typed, to.Key, proven)
+	if violates(err, "users_email") {
+		return ErrTaken
+	} else if err != nil {
+		return err
+	}
+	err = exec(ctx, tx, `
+		WITH links AS (UPDATE links SET purpose = 'revoked', keep = false WHERE user_id = $1),
+		regained AS (DELETE FROM former_addresses WHERE user_id = $1 AND email_key = $2)
+		UPDATE jobs SET state = 'cancelled', finished_at = now(), last_error = 'the address was changed'
+		WHERE user_id = $1 AND kind = ANY ($3) AND state NOT IN ('done', 'cancelled')`,
+		user.UUID, to.Key, []tasks.Kind{tasks.ConfirmationMail, tasks.ReminderMail, tasks.ResetMail})
+	if err != nil {
+		return err
+	}
+	tx.emitAboutUser(UserEmailChanged, user.AppUUID, user.UUID)
+	if !proven {
+		tx.addUserJob(tasks.ConfirmationMail, user.AppUUID, user.UUID)
+		return nil
+	}
+	return prove(ctx, tx, user)
+}
+
+// leaveProvenAddress first does what the proof of the address has earned, in case those jobs are still waiting.
+// It then revokes the open invitations to the address, whose links would admit whoever has that mailbox next.
+func (db *database) leaveProvenAddress(ctx context.Context, tx *transaction, user Account) error {
+	if user.Referred {
+		if err := (Referrals{db}).settle(ctx, tx, user); err != nil {
+			return err
+		}
+	}
+	if user.Invitation != nil {
+		err := acceptAfterProof(ctx, tx, user, *user.Invitation)
+		if _, nothingToDo := errors.AsType[ObsoleteError](err); err != nil && !nothingToDo {
+			return err
+		}
+	}
+	if err := revokeInvitations(ctx, tx, `email_key = $2 AND app_id`+is+`$1`, user.AppUUID, user.EmailKey); err != nil {
+		return err
+	}
+	return exec(ctx, tx, `
+		INSERT INTO former_addresses (user_id, email, email_key) VALUES ($1, $2, $3) ON CONFLICT (user_id, email_key) DO UPDATE SET ended_at = excluded.ended_at`,
+		user.UUID, user.Email, user.EmailKey)
+}

@@ -1,0 +1,86 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+)
+
+const (
+	// searchText is what a search looks through. The index users_search is on exactly this, so a change needs a new index name.
+	searchText = `gangway_fold(email || E'\n' || coalesce(profile->>'name', '')
+		|| E'\n' || coalesce(profile->>'givenName', '') || ' ' || coalesce(profile->>'familyName', '')
+		|| E'\n' || coalesce(profile->>'middleName', '') || E'\n' || coalesce(profile->>'nickname', '') || E'\n' || coalesce(profile->>'preferredUsername', ''))`
+	// mostSearchTotal spares a search for something that most users have from reading them all.
+	mostSearchTotal = 1000
+
+	searchIndexLock = migrationLock + 1
+	searchIndexed   = `SELECT EXISTS (SELECT FROM pg_index WHERE indexrelid = to_regclass('users_search') AND indrelid = 'users'::regclass AND indisvalid)`
+)
+
+var escapeLike = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
+
+// search narrows a selection of users to those with the text in their address or in a name.
+func (s *selection) search(text string) {
+	if text != "" {
+		s.where(searchText+` LIKE gangway_fold(?)`, "%"+escapeLike.Replace(text)+"%").mostCounted = mostSearchTotal
+	}
+}
+
+// SearchIndexed reports whether searches for users have an index. They work without one, but read all users.
+func (s *Store) SearchIndexed(ctx context.Context) (bool, error) {
+	return scalar[bool](ctx, s.db.pool, searchIndexed)
+}
+
+// buildSearchIndex makes the index if it is missing and the extension pg_trgm can be had. It is no migration,
+// because it must not block sign-ups while it is built, and because the extension may be installed at any later time.
+func (db *database) buildSearchIndex(ctx context.Context) error {
+	lock, err := pgx.ConnectConfig(ctx, db.pool.Config().ConnConfig)
+	if err != nil {
+		return err
+	}
+	defer lock.Close(context.WithoutCancel(ctx))
+	// The build waits for every snapshot. So this transaction must keep none, and a second builder must not wait for it.
+	if err := exec(ctx, lock, "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = 0"); err != nil {
+		return err
+	}
+	if err := change(ctx, lock, fmt.Sprintf("SELECT WHERE pg_try_advisory_xact_lock(%d)", searchIndexLock)); err != nil {
+		return missingAs(err, nil)
+	}
+	if indexed, err := scalar[bool](ctx, db.pool, searchIndexed); err != nil || indexed {
+		return err
+	}
+	err = db.createSearchIndex(ctx)
+	if _, refused := errors.AsType[*pgconn.PgError](err); refused && !Unavailable(err) {
+		return nil // the server lacks the extension, or the role a right; SearchIndexed tells
+	}
+	return err
+}
+
+func (db *database) createSearchIndex(ctx context.Context) error {
+	if err := exec(ctx, db.pool, `CREATE EXTENSION IF NOT EXISTS pg_trgm`); err != nil {
+		return err
+	}
+	type schemas struct{ Extension, Users string }
+	in, err := one[schemas](ctx, db.pool, `
+		SELECT extnamespace::regnamespace::text, (SELECT relnamespace::regnamespace::text FROM pg_class WHERE oid = 'users'::regclass)
+		FROM pg_extension WHERE extname = 'pg_trgm'`)
+	if err != nil {
+		return err
+	}
+	for _, statement := range []string{
+		`DROP INDEX CONCURRENTLY IF EXISTS ` + in.Users + `.users_search`, // an interrupted build leaves one that is not valid
+		// Each search reads the whole pending list, and a sign-up now and then has to empty it, so it is kept short.
+		`CREATE INDEX CONCURRENTLY users_search ON users USING gin (` + searchText + ` ` + in.Extension + `.gin_trgm_ops) WITH (gin_pending_list_limit = 256)`,
+	} {
+		if err := exec(ctx, db.pool, statement); err != nil {
+			return err
+		}
+	}
+	// The planner needs statistics of the new expression. Those of an empty table would only mislead it.
+	return exec(ctx, db.pool, `DO $$ BEGIN IF EXISTS (SELECT FROM users OFFSET 1000) THEN ANALYZE users; END IF; END $$`)
+}
