@@ -169,7 +169,7 @@ func TestSearchFindsPartOfANameOrAddressWithAndWithoutItsIndex(t *testing.T) {
 	app.NewApp().Keyed("POST", "/users", J{"email": "mira@elsewhere.example"}).Is(201)
 	search := func() {
 		for q, want := range map[string][]string{
-			"IRA": {mira}, "GROSSMÜ": {mira}, "mu\u0308ller": {mira}, "ismail οδυσσ": {noor}, "ΣΈΑΣ": {noor}, "example.COM": {mira, noor, ida},
+			"IRA": {mira}, "IRA@Example.c": {mira}, "mira@example.org": nil, "GROSSMÜ": {mira}, "mu\u0308ller": {mira}, "ismail οδυσσ": {noor}, "ΣΈΑΣ": {noor}, "example.COM": {mira, noor, ida},
 			"%": {ida}, "_": {"a_b@example.org"}, `\`: {ida}, "m_ra": nil, "m%a": nil, "com mira": nil, "' OR true --": nil,
 		} {
 			assert.ElementsMatch(t, want, app.Get("/users?q="+url.QueryEscape(q)).Column("email"), q)

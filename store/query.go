@@ -93,8 +93,6 @@ type selection struct {
 	from       string
 	conditions []string
 	args       []any
-	// mostCounted, if set, is the longest list that gets a total.
-	mostCounted int
 }
 
 func from(table string) *selection { return &selection{from: table, conditions: []string{"true"}} }
@@ -123,12 +121,8 @@ func (s *selection) planned() []any { return append([]any{pgx.QueryExecModeCache
 
 // count returns a List's Total.
 func (s *selection) count(ctx context.Context, q querier, page Page) (*int, error) {
-	switch {
-	case page.SkipTotal:
+	if page.SkipTotal {
 		return nil, nil
-	case s.mostCounted > 0:
-		counted := s.sql("") + Page{Limit: s.mostCounted + 1}.clause()
-		return scalar[*int](ctx, q, fmt.Sprintf("SELECT nullif(count(*), %d) FROM (%s) counted", s.mostCounted+1, counted), s.planned()...)
 	}
 	return scalar[*int](ctx, q, s.sql("count(*)"), s.planned()...)
 }

@@ -4,8 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 
+	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 )
@@ -22,13 +24,28 @@ const (
 	searchIndexed   = `SELECT EXISTS (SELECT FROM pg_index WHERE indexrelid = to_regclass('users_search') AND indrelid = 'users'::regclass AND indisvalid)`
 )
 
-var escapeLike = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
+var (
+	escapeLike = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
+	trigram    = regexp.MustCompile(`[[:alnum:]]{3}`)
+)
 
 // search narrows a selection of users to those with the text in their address or in a name.
-func (s *selection) search(text string) {
-	if text != "" {
-		s.where(searchText+` LIKE gangway_fold(?)`, "%"+escapeLike.Replace(text)+"%").mostCounted = mostSearchTotal
+// It reports whether they are too many to count.
+func search(ctx context.Context, q querier, users *selection, text string) (narrowed *selection, tooMany bool, err error) {
+	// Very many users share a domain, which makes the index slow. So it gets only the local part, if that is long enough.
+	indexed := text
+	if at := strings.Index(text, "@"); at >= 0 && trigram.MatchString(text[:at]) {
+		indexed = text[:at+1]
+		users.where(`strpos(`+searchText+`, gangway_fold(?)) > 0`, text)
 	}
+	users.where(searchText+` LIKE gangway_fold(?)`, "%"+escapeLike.Replace(indexed)+"%")
+
+	// A short result is found once, and then serves for both the total and the page.
+	ids, err := scalar[[]uuid.UUID](ctx, q, `SELECT ARRAY(`+users.sql("id")+Page{Limit: mostSearchTotal + 1}.clause()+`)`, users.planned()...)
+	if len(ids) > mostSearchTotal {
+		return users, true, err
+	}
+	return from("users u").where("u.id = ANY (?)", ids), false, err
 }
 
 // SearchIndexed reports whether searches for users have an index. They work without one, but read all users.

@@ -139,7 +139,13 @@ func (u Users) List(ctx context.Context, filter UserFilter, page Page) (List[Use
 	// Answers show milliseconds, and a user must not be found to lie after their own createdAt.
 	whereSet(users, "date_trunc('milliseconds', u.created_at) > ?", filter.CreatedAfter)
 	whereSet(users, "u.created_at < ?", filter.CreatedBefore)
-	users.search(filter.Search)
+	if filter.Search != "" {
+		found, tooMany, err := search(ctx, u.db.pool, users, filter.Search)
+		if err != nil {
+			return List[User]{}, err
+		}
+		users, page.SkipTotal = found, page.SkipTotal || tooMany
+	}
 	rows, err := paged[struct{ ID uuid.UUID }](ctx, u.db.pool, users, "u.id", "u.id", page)
 	if err != nil {
 		return List[User]{}, err
