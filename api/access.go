@@ -89,11 +89,7 @@ func (s *server) requireKey(c *web.Call) error {
 }
 
 func (s *server) requireBearer(c *web.Call) error {
-	scheme, accessToken, _ := strings.Cut(c.GetHeader("Authorization"), " ")
-	if !strings.EqualFold(scheme, "Bearer") {
-		return refuseToken(c)
-	}
-	user, session, err := s.uses.Tokens.Holder(c.Ctx, strings.TrimSpace(accessToken))
+	user, session, err := s.uses.Tokens.Holder(c.Ctx, c.BearerToken())
 	if errors.Is(err, token.ErrInvalid) {
 		return refuseToken(c)
 	} else if err != nil {

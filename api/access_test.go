@@ -1,6 +1,8 @@
 package api_test
 
 import (
+	"net/http"
+	"net/url"
 	"path"
 	"regexp"
 	"slices"
@@ -40,7 +42,7 @@ func TestOpenAPIDescribesExactlyTheRouter(t *testing.T) {
 
 // public lists every route that needs neither key nor token, so a new route is guarded unless it is added here.
 var public = regexp.MustCompile(`^(\w+ /(healthz|readyz|confirm/:hash|invitation/:token|reset/:hash|email/:token|undo/:token|api/v1/invitations/:token)|` +
-	`(POST|PUT) /api/v1/(users|user-confirm-hashes|user-confirm-hashes/:hash|address-corrections|email-changes/:token|codes|tokens)|` +
+	`(POST|PUT) /api/v1/(users|user-confirm-hashes|user-confirm-hashes/:hash|confirm-codes|address-corrections|email-changes/:token|codes|tokens)|` +
 	`GET /api/v1/(openapi.yaml|apps/:app/jwks.json))$`)
 
 // world is an app with one record of each kind.
@@ -51,6 +53,7 @@ type world struct {
 	session, ownInvitation                 string // the admin's
 	token                                  string // of the invitation
 	admin, member, outsider                testkit.Answer
+	cookie                                 *http.Cookie // the admin's
 }
 
 func (w world) address(role string) string { return role + "@" + w.name + ".example" }
@@ -67,6 +70,7 @@ func newWorld(app *testkit.App, name string) world {
 	w.invitation, w.token = invitation.Item("uuid"), path.Base(invitation.Item("link"))
 	w.ownInvitation = invite(firstTenant(app, w.address("outsider")), "admin").Item("uuid")
 	w.session = app.As(w.admin, "GET", "/users/me/sessions", nil).Item("uuid")
+	w.cookie = app.NewVisitor().SignIn(w.address("admin")).Cookie(sessionCookie)
 	w.tag = app.Keyed("POST", "/tags", J{"name": name}).Is(201).Item("uuid")
 	w.webhook = app.Keyed("POST", "/webhooks", J{"url": app.URL, "events": []string{"mail.failed"}}).Is(201).Item("uuid")
 	return w
@@ -121,6 +125,8 @@ func TestEveryRouteKeepsOutWhoeverIsNotMeant(t *testing.T) {
 	for _, route := range routes(own.Rig) {
 		switch {
 		case public.MatchString(route.Method + " " + route.Path):
+		case strings.HasPrefix(route.Path, "/a/:app/"):
+			checkHostedRoute(t, route, own, neighbour, other)
 		case strings.HasPrefix(route.Path, "/api/v1/apps/:app"):
 			keyed++
 			checkKeyedRoute(t, route, own, other)
@@ -159,6 +165,32 @@ func checkKeyedRoute(t *testing.T, route gin.RouteInfo, own, other world) {
 	}
 	for _, name := range parameter.FindAllString(route.Path, -1)[1:] {
 		send(own.fill(route.Path, other, name), own.KeyHeaders(own.Keys.Write, "write")...).Is(404)
+	}
+}
+
+// checkHostedRoute tries all that is not meant for everyone without a cookie, and with the cookies of others.
+func checkHostedRoute(t *testing.T, route gin.RouteInfo, own, neighbour, other world) {
+	path := own.fill(route.Path, other, "")
+	form := url.Values{"action": {"renameTeam"}, "name": {"changed"}, "client_id": {other.ID}, "token": {own.admin.Item("accessToken")}}
+	send := func(headers ...string) testkit.Answer {
+		stay := &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+		return testkit.Try(t, testkit.Request{Method: route.Method, URL: own.URL + path, Body: form, Headers: headers, Client: stay})
+	}
+	switch name := strings.TrimPrefix(route.Path, "/a/:app/"); {
+	case strings.HasPrefix(name, "account"):
+		ownName, foreign := neighbour.cookie.Name, other.cookie
+		for _, cookie := range []string{"", foreign.String(), ownName + "=" + foreign.Value, ownName + "=" + own.admin.Item("refreshToken")} {
+			assert.Contains(t, send("Cookie", cookie, "Authorization", "Bearer "+own.admin.Item("accessToken")).Is(303).Header.Get("Location"), "/sign-in")
+		}
+		if strings.Contains(name, ":tenant") {
+			send("Cookie", neighbour.cookie.String()).Is(404)
+		}
+	case name == "token" || name == "revoke":
+		send().Is(401)
+	case name == "userinfo":
+		send("Authorization", "Bearer "+other.admin.Item("accessToken")).Is(401)
+	default:
+		assert.Contains(t, "sign-up sign-in forgot verify sign-out authorize jwks .well-known/openid-configuration", name, "is it meant for everyone?")
 	}
 }
 

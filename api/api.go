@@ -9,6 +9,7 @@ import (
 	"github.com/gin-gonic/gin"
 	"github.com/redis/go-redis/v9"
 
+	"github.com/gangway/gangway/api/internal/oidc"
 	"github.com/gangway/gangway/api/internal/pages"
 	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/account/password"
@@ -61,6 +62,14 @@ func New(options Options) (http.Handler, error) {
 	// An address in a path may hold / or +. Gin would read the + as a space, so Call.PathText does the unescaping.
 	engine.UseEscapedPath, engine.UnescapePathValues = true, false
 	engine.Use(web.Observe(options.Log))
-	s.addRoutes(engine, pages.New(uses, options.Catalog, options.Log))
+	site := pages.New(pages.Options{Uses: uses, Store: options.Store, Catalog: options.Catalog, Log: options.Log, PublicURL: settings.PublicURL})
+	s.addRoutes(engine, site)
+	if settings.PublicURL == "" {
+		options.Log.Info("GANGWAY_PUBLIC_URL is not set, so there is no hosted sign-in and no OpenID Connect")
+	} else {
+		issuer := engine.Group("/a/:app")
+		site.AddHostedRoutes(issuer)
+		oidc.New(oidc.Options{Uses: uses, Store: options.Store, Site: site, Log: options.Log, PublicURL: settings.PublicURL}).AddRoutes(issuer)
+	}
 	return alsoUnder(settings.PathPrefix, engine), engine.SetTrustedProxies(settings.TrustedProxies)
 }

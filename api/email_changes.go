@@ -24,7 +24,8 @@ func (s *server) confirmEmailChange(c *web.Call) error {
 	if err != nil {
 		return err
 	}
-	user, err := s.uses.EmailChanges.Confirm(c.Ctx, c.CallerWith(in), c.PathToken("token"))
+	input := onboarding.ChangeInput{Token: c.PathToken("token"), CurrentPassword: in.String("currentPassword")}
+	user, err := s.uses.EmailChanges.Confirm(c.Ctx, c.CallerWith(in), input)
 	return s.sendUser(c, http.StatusOK, user, problem.OnField(err, "token"))
 }
 

@@ -1,6 +1,7 @@
 package api_test
 
 import (
+	"net/url"
 	"path"
 	"strings"
 	"testing"
@@ -123,6 +124,7 @@ func TestTheOwnerUndoesAnIntrudersChanges(t *testing.T) {
 	intruder := signedIn(app, mira)
 	owners, intruders := move(app, intruder, mira, first), move(app, intruder, first, second)
 	reset, pending := askForReset(app, second), askToMove(app, intruder, "intruder-3@example.com")
+	app.As(intruder, "POST", "/tenants/"+firstTenant(app, second)+"/invitations", J{"email": noor, "role": "admin"}).Is(201)
 	app.SignUp(mira).Is(201) // to block the address
 	app.Set(J{"selfService": false})
 	app.Do("GET", owners.Link, nil).Is(200).Has("Restore my address")
@@ -138,6 +140,7 @@ func TestTheOwnerUndoesAnIntrudersChanges(t *testing.T) {
 	app.Code(mira).Refused(":invalid_credentials")
 	app.Do("POST", intruders.Link, press("undo")).Is(404)
 	app.Do("POST", pending.Link, nil).Is(404)
+	assert.Equal(t, []string{app.Get("/users/" + mira).Item("uuid")}, app.Get("/events?type=invitation.revoked").Column("actor.uuid"))
 	useReset(app, reset).Refused("confirmHash:link_not_found")
 
 	app.Do("POST", owners.Link, acceptForm("short")).Is(400).Has("at least 8")
@@ -297,10 +300,49 @@ func TestACorrectionTakesNothingThatWasMeantForTheAddress(t *testing.T) {
 	correct(mira).Refused(":ask_support")
 	app.Keyed("POST", "/users", J{"email": ida, "password": testkit.Password}).Is(201)
 	correct(ida).Refused(":ask_support")
+	app.SignUp("known@example.com").Is(201)
+	app.Keyed("PUT", "/users/known@example.com", J{"externalId": "42"}).Is(200)
+	correct("known@example.com").Refused(":ask_support")
 
 	app.Invite(tenant, noor)
 	app.SignUpTo(tenant, noor).Is(201)
-	correct(noor).Is(200)
-	app.Confirm("stranger-"+noor, 1).Is(200)
+	correct(noor).Refused(":ask_support")
 	assert.Equal(t, []string{mira}, app.Members(tenant))
+}
+
+func TestAnOwnerWhoMovesBackGivesTheIntruderNoUndoLink(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	tokens := signedIn(app, mira)
+	move(app, tokens, mira, noor)
+	intruders := move(app, tokens, noor, ida)
+
+	app.Public("PUT", "/email-changes/"+askToMove(app, tokens, mira).Token(), nil).Is(200)
+
+	app.Settle()
+	assert.Len(t, app.Mail.To(ida), 1)
+	app.Do("POST", intruders.Link, press("undo")).Is(404)
+}
+
+func TestAStrangerCannotMoveOntoAnInviteesAddress(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	app.Invite(app.NewTenant("Crew"), mira)
+	mail := askToMove(app, signedIn(app, noor), mira)
+
+	assert.NotContains(t, app.Do("POST", mail.Link, press("confirm")).Is(400).Has("enter its password").Body, noor)
+	app.Public("PUT", "/email-changes/"+mail.Token(), J{"currentPassword": "a wrong guess"}).Refused("currentPassword:invalid_credentials")
+	app.Do("POST", mail.Link, url.Values{"currentPassword": {testkit.Password}}).Is(200).Has("Address changed")
+}
+
+func TestAnAddressesNextOwnerGetsNothingOfTheLast(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	app.Invite(app.NewTenant("Crew"), mira)
+	move(app, signedIn(app, mira), mira, noor)
+	app.SignUp(mira).Is(201)
+
+	assert.NotContains(t, app.Get("/users/"+mira+"/export").Body, "mail:invitation")
+	app.Keyed("DELETE", "/users/"+mira, nil).Is(200)
+	app.Get("/users/"+noor+"/export").Has("Crew", "mail:invitation")
 }

@@ -2,6 +2,7 @@ package api_test
 
 import (
 	"fmt"
+	"net/url"
 	"strings"
 	"testing"
 	"time"
@@ -56,6 +57,19 @@ func after(prepare func(world), call routeCall) routeCall {
 	}
 }
 
+// onPage has a visitor prepare, and then post the form that this returns.
+func onPage(prepare func(world, *testkit.Visitor) url.Values) routeCall {
+	return func(w world, _, path string) func() testkit.Answer {
+		visitor := w.NewVisitor()
+		form := prepare(w, visitor)
+		return func() testkit.Answer { return visitor.PostTo(w.URL+path, form) }
+	}
+}
+
+func onAdminsPage(form url.Values) routeCall {
+	return onPage(func(w world, v *testkit.Visitor) url.Values { v.SignIn(w.address("admin")); return form })
+}
+
 func signUpMail(w world) smtptest.Mail {
 	return nextMail(w.App, w.address("new"), func() { w.SignUp(w.address("new")).Is(201) })
 }
@@ -97,6 +111,34 @@ var changingRoutes = map[string]struct {
 	"POST /invitation/:token": {byLink(func(w world) smtptest.Mail {
 		return nextMail(w.App, w.address("outsider"), func() { w.Invite(w.tenant, w.address("outsider")) })
 	}), "user: invitation.accepted member.added"},
+
+	"PUT /api/v1/confirm-codes": {publicly(func(w world) J {
+		w.NewVisitor().PostTo("/sign-up", signUpForm(w.address("new")))
+		return J{"email": w.address("new"), "code": w.Mail.Await(w.address("new"), 1).Code()}
+	}), "user: user.verified"},
+	"POST /a/:app/sign-up": {onPage(func(w world, _ *testkit.Visitor) url.Values { return signUpForm(w.address("new")) }), "user: " + newUser},
+	"POST /a/:app/verify": {onPage(func(w world, v *testkit.Visitor) url.Values {
+		v.PostTo("/sign-up", signUpForm(w.address("new")))
+		return url.Values{"code": {w.Mail.Await(w.address("new"), 1).Code()}}
+	}), "user: user.verified"},
+	"POST /a/:app/sign-in":               {onPage(func(w world, _ *testkit.Visitor) url.Values { return signUpForm(w.address("admin")) }), ""},
+	"POST /a/:app/forgot":                {onPage(func(w world, _ *testkit.Visitor) url.Values { return signUpForm(w.address("admin")) }), ""},
+	"POST /a/:app/sign-out":              {onAdminsPage(press("signOut")), ""},
+	"POST /a/:app/account":               {onAdminsPage(url.Values{"action": {"saveProfile"}, "name": {"changed"}}), "user: user.updated"},
+	"POST /a/:app/account/teams/:tenant": {onAdminsPage(url.Values{"action": {"renameTeam"}, "name": {"changed"}}), "user: tenant.updated"},
+	"POST /a/:app/authorize": {onPage(func(w world, v *testkit.Visitor) url.Values {
+		v.SignIn(w.address("admin"))
+		return authorization(w.App)
+	}), ""},
+	"POST /a/:app/token": {onPage(func(w world, v *testkit.Visitor) url.Values {
+		return redemption(w.App, authorize(w.App, v.SignIn(w.address("admin"))).Get("code"))
+	}), ""},
+	"POST /a/:app/userinfo": {onPage(func(w world, v *testkit.Visitor) url.Values {
+		return url.Values{"access_token": {openIDTokens(w.App, v.SignIn(w.address("admin"))).Get("access_token").String()}}
+	}), ""},
+	"POST /a/:app/revoke": {onPage(func(w world, _ *testkit.Visitor) url.Values {
+		return url.Values{"client_id": {w.ID}, "token": {w.admin.Item("accessToken")}}
+	}), ""},
 
 	"DELETE /api/v1/tokens":                     {asAdmin(nil), ""},
 	"PUT /api/v1/users/me":                      {asAdmin(J{"name": "changed"}), "user: user.updated"},
@@ -152,8 +194,8 @@ func promoteMember(w world) {
 func TestEveryChangingRouteWritesItsEvents(t *testing.T) {
 	t.Parallel()
 	app := testkit.Start(t)
-	records := func() []string {
-		return app.SQL(`SELECT t::text FROM users t UNION SELECT t::text FROM tenants t UNION SELECT t::text FROM memberships t
+	records := func() []string { // idle_since is no part of a user, but the erasure's timer
+		return app.SQL(`SELECT (to_jsonb(t) - 'idle_since')::text FROM users t UNION SELECT t::text FROM tenants t UNION SELECT t::text FROM memberships t
 			UNION SELECT t::text FROM invitations t UNION SELECT t::text FROM user_tags t ORDER BY 1`)
 	}
 	tried := 0

@@ -2,9 +2,7 @@ package api
 
 import (
 	"crypto/x509"
-	"encoding/base64"
 	"encoding/pem"
-	"math/big"
 	"net/http"
 
 	"github.com/google/uuid"
@@ -12,19 +10,6 @@ import (
 	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/store"
 )
-
-type keySet struct {
-	Keys []webKey `json:"keys"`
-}
-
-type webKey struct {
-	Type      string    `json:"kty"`
-	Use       string    `json:"use"`
-	Algorithm string    `json:"alg"`
-	ID        uuid.UUID `json:"kid"`
-	Modulus   string    `json:"n"`
-	Exponent  string    `json:"e"`
-}
 
 func (s *server) getJWKS(c *web.Call) error {
 	id, err := c.PathID("app")
@@ -34,21 +19,11 @@ func (s *server) getJWKS(c *web.Call) error {
 	if _, err := s.uses.Apps.ByID(c.Ctx, id); err != nil {
 		return err
 	}
-	published, err := s.store.SigningKeys.Published(c.Ctx, id)
-	if err != nil {
-		return err
+	set, err := s.uses.Tokens.KeySet(c.Ctx, id)
+	if err == nil {
+		c.JSON(http.StatusOK, set)
 	}
-	var set keySet
-	encode := base64.RawURLEncoding.EncodeToString
-	for _, stored := range published {
-		key, err := x509.ParsePKCS1PublicKey(stored.DER)
-		if err != nil {
-			return err
-		}
-		set.Keys = append(set.Keys, webKey{"RSA", "sig", "RS256", stored.UUID, encode(key.N.Bytes()), encode(big.NewInt(int64(key.E)).Bytes())})
-	}
-	c.JSON(http.StatusOK, set)
-	return nil
+	return err
 }
 
 type appKeyView struct {

@@ -21,6 +21,18 @@ func (s *server) confirm(c *web.Call) error {
 	return s.sendUser(c, http.StatusOK, user, problem.OnField(err, "hash"))
 }
 
+func (s *server) confirmByCode(c *web.Call) error {
+	in, err := s.publicBody(c, "appUuid")
+	if err != nil {
+		return err
+	}
+	input := onboarding.CodeInput{
+		Email: fields.Required(in, "email", account.ParseEmail), Code: fields.Required(in, "code", account.ParseCode), Password: web.ReadNewPassword(in),
+	}
+	user, err := s.uses.Confirmation.ConfirmCode(c.Ctx, c.CallerWith(in), input)
+	return s.sendUser(c, http.StatusOK, user, problem.OnField(err, "code"))
+}
+
 func (s *server) resend(c *web.Call) error {
 	in, err := s.publicBody(c, "appUuid")
 	if err != nil {

@@ -98,6 +98,30 @@ paths:
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
+  /api/v1/confirm-codes:
+    put:
+      operationId: confirmByCode
+      tags: [Sign-up]
+      summary: Confirm an address by the code in the mail
+      description: A code lasts 15 minutes. An address gets 5 wrong ones in 24 hours.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [email, code]
+              properties:
+                appUuid: {type: string, description: May be left out when the Origin header is registered}
+                email: {type: string}
+                code: {type: string, description: 'Six digits; spaces and a dash are ignored'}
+                password: {type: string, description: 'Alone, it must be the one chosen at sign-up'}
+                passwordConfirmation: {type: string, description: 'With this, password replaces the one chosen at sign-up'}
+      responses:
+        '200': {$ref: '#/components/responses/Users'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
   /api/v1/address-corrections:
     post:
       operationId: correctAddress
@@ -136,6 +160,7 @@ paths:
               type: object
               properties:
                 appUuid: {type: string, description: May be left out when the Origin header is registered}
+                currentPassword: {type: string, description: 'If it is given, it must be the account''s'}
       responses:
         '200': {$ref: '#/components/responses/Users'}
         '4XX': {$ref: '#/components/responses/Refusal'}
@@ -1290,6 +1315,252 @@ paths:
         '200': {$ref: '#/components/responses/Page'}
         '4XX': {$ref: '#/components/responses/Page'}
         default: {$ref: '#/components/responses/Page'}
+  '/a/{app}/sign-up':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: showSignUpPage
+      tags: [Pages]
+      summary: 'Show the sign-up page; this changes nothing'
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+    head: {operationId: headSignUpPage, tags: [Pages], summary: Like GET, responses: {'200': {description: No body}, '4XX': {description: No body}, default: {description: No body}}}
+    post:
+      operationId: submitSignUpPage
+      tags: [Pages]
+      summary: Press one of the page's buttons
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+  '/a/{app}/sign-in':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: showSignInPage
+      tags: [Pages]
+      summary: 'Show the sign-in page; this changes nothing'
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+    head: {operationId: headSignInPage, tags: [Pages], summary: Like GET, responses: {'200': {description: No body}, '4XX': {description: No body}, default: {description: No body}}}
+    post:
+      operationId: submitSignInPage
+      tags: [Pages]
+      summary: Press one of the page's buttons
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+  '/a/{app}/forgot':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: showForgotPage
+      tags: [Pages]
+      summary: 'Show the forgotten password page; this changes nothing'
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+    head: {operationId: headForgotPage, tags: [Pages], summary: Like GET, responses: {'200': {description: No body}, '4XX': {description: No body}, default: {description: No body}}}
+    post:
+      operationId: submitForgotPage
+      tags: [Pages]
+      summary: Press one of the page's buttons
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+  '/a/{app}/verify':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: showVerifyPage
+      tags: [Pages]
+      summary: 'Show the waiting page; this changes nothing'
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+    head: {operationId: headVerifyPage, tags: [Pages], summary: Like GET, responses: {'200': {description: No body}, '4XX': {description: No body}, default: {description: No body}}}
+    post:
+      operationId: submitVerifyPage
+      tags: [Pages]
+      summary: Press one of the page's buttons
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+  '/a/{app}/account':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: showAccountPage
+      tags: [Pages]
+      summary: 'Show the account page; this changes nothing'
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+    head: {operationId: headAccountPage, tags: [Pages], summary: Like GET, responses: {'200': {description: No body}, '4XX': {description: No body}, default: {description: No body}}}
+    post:
+      operationId: submitAccountPage
+      tags: [Pages]
+      summary: Press one of the page's buttons
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+  '/a/{app}/account/teams/{tenant}':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/tenant'}]
+    get:
+      operationId: showTeamPage
+      tags: [Pages]
+      summary: 'Show the team page; this changes nothing'
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+    head: {operationId: headTeamPage, tags: [Pages], summary: Like GET, responses: {'200': {description: No body}, '4XX': {description: No body}, default: {description: No body}}}
+    post:
+      operationId: submitTeamPage
+      tags: [Pages]
+      summary: Press one of the page's buttons
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+  '/a/{app}/account/export':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: downloadAccount
+      tags: [Pages]
+      summary: 'Download the signed-in browser''s export'
+      responses:
+        '200': {description: The export, content: {application/json: {schema: {type: object, additionalProperties: true}}}}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+  '/a/{app}/.well-known/openid-configuration':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: discover
+      tags: [OpenID Connect]
+      summary: 'Get the provider''s configuration'
+      responses:
+        '200': {description: OpenID Connect Discovery, content: {application/json: {schema: {type: object, additionalProperties: true}}}}
+        '4XX': {$ref: '#/components/responses/OAuthError'}
+        '5XX': {$ref: '#/components/responses/OAuthError'}
+  '/a/{app}/jwks':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: getIssuerKeys
+      tags: [OpenID Connect]
+      summary: 'Get the keys that verify the app''s tokens'
+      responses:
+        '200': {description: A JWK set, content: {application/json: {schema: {$ref: '#/components/schemas/KeySet'}}}}
+        '4XX': {$ref: '#/components/responses/OAuthError'}
+        '5XX': {$ref: '#/components/responses/OAuthError'}
+  '/a/{app}/authorize':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: authorize
+      tags: [OpenID Connect]
+      summary: 'Ask for a code; docs/hosted.md lists the parameters'
+      responses:
+        '303': {description: 'To the client, or to a page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+    post:
+      operationId: authorizeByPost
+      tags: [OpenID Connect]
+      summary: 'The same, with a form'
+      responses:
+        '303': {description: 'To the client, or to a page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+  '/a/{app}/token':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    post:
+      operationId: exchange
+      tags: [OpenID Connect]
+      summary: Trade a code or a refresh token for tokens
+      requestBody:
+        required: true
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              required: [grant_type]
+              properties:
+                grant_type: {type: string}
+                code: {type: string}
+                redirect_uri: {type: string}
+                code_verifier: {type: string}
+                refresh_token: {type: string}
+                client_id: {type: string}
+                client_secret: {type: string}
+      responses:
+        '200': {description: Tokens, content: {application/json: {schema: {$ref: '#/components/schemas/OAuthTokens'}}}}
+        '4XX': {$ref: '#/components/responses/OAuthError'}
+        '5XX': {$ref: '#/components/responses/OAuthError'}
+  '/a/{app}/userinfo':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: getUserInfo
+      tags: [OpenID Connect]
+      summary: Get the claims that the scopes allow
+      security: [{bearer: []}]
+      responses:
+        '200': {description: Claims, content: {application/json: {schema: {type: object, additionalProperties: true}}}}
+        '4XX': {$ref: '#/components/responses/OAuthError'}
+        '5XX': {$ref: '#/components/responses/OAuthError'}
+    post:
+      operationId: getUserInfoByPost
+      tags: [OpenID Connect]
+      summary: 'The same; the token may be access_token in a form'
+      security: [{bearer: []}]
+      responses:
+        '200': {description: Claims, content: {application/json: {schema: {type: object, additionalProperties: true}}}}
+        '4XX': {$ref: '#/components/responses/OAuthError'}
+        '5XX': {$ref: '#/components/responses/OAuthError'}
+  '/a/{app}/revoke':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    post:
+      operationId: revoke
+      tags: [OpenID Connect]
+      summary: End the session of an access or refresh token
+      requestBody:
+        required: true
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              required: [token]
+              properties:
+                token: {type: string}
+                client_id: {type: string}
+                client_secret: {type: string}
+      responses:
+        '200': {description: 'It has ended, or there was none'}
+        '4XX': {$ref: '#/components/responses/OAuthError'}
+        '5XX': {$ref: '#/components/responses/OAuthError'}
+  '/a/{app}/sign-out':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: endBrowserSession
+      tags: [OpenID Connect]
+      summary: 'Sign the browser out; without an id_token_hint it asks first'
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+    post:
+      operationId: endBrowserSessionByPost
+      tags: [OpenID Connect]
+      summary: 'The same with a form, or the answer to that question'
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
   /api/v1/openapi.yaml:
     get:
       operationId: getOpenApi
@@ -1622,7 +1893,12 @@ components:
       headers: {Retry-After: {required: true, schema: {type: integer}}}
       content: {application/json: {schema: {$ref: '#/components/schemas/Errors'}}}
     Fault: {description: A fault of ours, content: {application/json: {schema: {$ref: '#/components/schemas/Errors'}}}}
-    Page: {description: A page, content: {text/html: {schema: {type: string}}}}
+    OAuthError:
+      description: An error as in RFC 6749
+      content:
+        application/json:
+          schema: {type: object, required: [error, error_description], properties: {error: {type: string}, error_description: {type: string}}}
+    Page: {description: 'A page, or a redirect to one', content: {text/html: {schema: {type: string}}}}
     Health: {description: The state, content: {application/json: {schema: {$ref: '#/components/schemas/Health'}}}}
   schemas:
     Id: {type: string, pattern: '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$', example: '11111111-1111-1111-1111-111111111111'}
@@ -1972,7 +2248,7 @@ components:
         kind: {type: string}
     App:
       type: object
-      required: [uuid, name, origins, redirectUrls, issuer, confirmUrl, invitationUrl, resetUrl, referralUrl, mailFrom, logoUrl, color, defaultLanguage, termsUrl, termsVersion, privacyUrl, privacyVersion, minPasswordLength, referralReward, confirmationLifetimeSeconds, invitationLifetimeSeconds, resetLifetimeSeconds, accessTokenLifetimeSeconds, refreshTokenLifetimeSeconds, requirePkce, refreshGraceSeconds, maxTokenTenants, isDisabled, createdAt, updatedAt, emailChangeUrl, selfService, membersSeeMembers, maxCreatedTenants, reminderAfterSeconds, unconfirmedLifetimeSeconds]
+      required: [uuid, name, origins, redirectUrls, issuer, confirmUrl, invitationUrl, resetUrl, referralUrl, mailFrom, logoUrl, color, defaultLanguage, termsUrl, termsVersion, privacyUrl, privacyVersion, minPasswordLength, referralReward, confirmationLifetimeSeconds, invitationLifetimeSeconds, resetLifetimeSeconds, accessTokenLifetimeSeconds, refreshTokenLifetimeSeconds, requirePkce, refreshGraceSeconds, maxTokenTenants, isDisabled, createdAt, updatedAt, emailChangeUrl, selfService, membersSeeMembers, maxCreatedTenants, reminderAfterSeconds, unconfirmedLifetimeSeconds, appUrl, confirmWith]
       properties:
         uuid: {$ref: '#/components/schemas/Id'}
         name: {type: string, description: Shown in mails and on pages}
@@ -2010,6 +2286,8 @@ components:
         maxCreatedTenants: {type: integer, minimum: 1, maximum: 1000, description: How many tenants a user may create beside their first}
         reminderAfterSeconds: {type: integer, nullable: true, minimum: 1, description: When whoever has not confirmed gets one reminder}
         unconfirmedLifetimeSeconds: {type: integer, nullable: true, minimum: 1, description: When a sign-up that was never confirmed is erased}
+        appUrl: {type: string, nullable: true, description: Where a finished page leads}
+        confirmWith: {type: string, enum: [link, code, both], description: What the confirmation of a sign-up through the API holds}
     AppKey:
       type: object
       required: [uuid, createdAt, updatedAt, type, value]
@@ -2066,6 +2344,16 @@ components:
         tokenType: {type: string, enum: [Bearer]}
         redirectUri: {type: string}
         expiresIn: {type: string, pattern: '^\d+$', description: 'The expiry, in seconds since 1970'}
+    OAuthTokens:
+      type: object
+      required: [access_token, token_type, expires_in, refresh_token, scope]
+      properties:
+        access_token: {type: string}
+        token_type: {type: string, enum: [Bearer]}
+        expires_in: {type: integer}
+        refresh_token: {type: string}
+        id_token: {type: string, description: With the scope openid}
+        scope: {type: string}
     KeySet:
       type: object
       required: [keys]
@@ -2215,6 +2503,8 @@ components:
         maxCreatedTenants: {type: integer, minimum: 1, maximum: 1000, description: How many tenants a user may create beside their first}
         reminderAfterSeconds: {type: integer, nullable: true, minimum: 1, description: When whoever has not confirmed gets one reminder}
         unconfirmedLifetimeSeconds: {type: integer, nullable: true, minimum: 1, description: When a sign-up that was never confirmed is erased}
+        appUrl: {type: string, nullable: true, description: Where a finished page leads}
+        confirmWith: {type: string, enum: [link, code, both], description: What the confirmation of a sign-up through the API holds}
     Invite:
       type: object
       description: A renewed invitation keeps the role and language that are left out.

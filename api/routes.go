@@ -56,6 +56,7 @@ func (s *server) addPublicRoutes(r gin.IRoutes) {
 	r.PUT("/users", s.json(s.forgotOrReset))
 	r.POST("/user-confirm-hashes", s.json(s.resend))
 	r.PUT("/user-confirm-hashes/:hash", s.json(s.confirm))
+	r.PUT("/confirm-codes", s.json(s.confirmByCode))
 	r.POST("/address-corrections", s.json(s.correctAddress))
 	r.PUT("/email-changes/:token", s.json(s.confirmEmailChange))
 	r.GET("/invitations/:token", s.json(s.previewInvitation))

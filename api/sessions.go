@@ -14,9 +14,13 @@ type sessionView struct {
 }
 
 func (s *server) listSessions(c *web.Call) error {
+	current, err := s.store.Sessions.SignInOf(c.Ctx, c.User.UUID, c.Bearer.Session)
+	if err != nil {
+		return err
+	}
 	return list(c, "sessions", c.QueryFields(), func(page store.Page) (store.List[sessionView], error) {
 		sessions, err := s.store.Sessions.OfUser(c.Ctx, c.User.UUID, page)
-		return mapList(sessions, func(session store.SignIn) sessionView { return sessionView{session, session.UUID == c.Bearer.Session} }), err
+		return mapList(sessions, func(session store.SignIn) sessionView { return sessionView{session, session.UUID == current} }), err
 	})
 }
 

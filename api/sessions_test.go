@@ -1,6 +1,7 @@
 package api_test
 
 import (
+	"net/url"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -72,4 +73,13 @@ func TestAUserListsTheirSignInsAndEndsOne(t *testing.T) {
 	app.Keyed("DELETE", "/users/"+mira+"/sessions", nil).Is(200)
 	app.As(tokens, "GET", "/users/me", nil).Is(401)
 	app.SignIn(mira)
+}
+
+func TestAPasswordOnTheConfirmPageCountsAmongTheGuesses(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t, limitsOn)
+	app.SignUp(mira).Is(201)
+	link := app.Mail.Await(mira, 1).Link
+
+	assert.Equal(t, map[int]int{400: 10, 429: 2}, atOnce(12, func(int) testkit.Answer { return app.Do("POST", link, url.Values{"password": {"a wrong guess"}}) }))
 }

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"net/http"
 	"net/url"
-	"regexp"
-	"strings"
 
 	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/account/token"
+	"github.com/gangway/gangway/internal/appconf"
 	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/internal/onboarding"
 	"github.com/gangway/gangway/internal/problem"
@@ -44,13 +44,11 @@ func readBinding(in *fields.Reader) store.CodeBinding {
 	return store.CodeBinding{RedirectURI: fields.Required(in, "redirectUri", verbatim), State: fields.Or(in, "state", verbatim, "")}
 }
 
-var pkceChallenge = regexp.MustCompile(`^[\w-]{43}$`)
-
 // readChallenge takes PKCE's fields in this route's camel case, and in RFC 7636's spelling, which OAuth libraries use.
 func readChallenge(in *fields.Reader) (first string) {
 	for _, names := range []struct{ challenge, method string }{{"codeChallenge", "codeChallengeMethod"}, {"code_challenge", "code_challenge_method"}} {
 		challenge, method := in.String(names.challenge), in.String(names.method)
-		if challenge+method != "" && !pkceChallenge.MatchString(challenge) {
+		if challenge+method != "" && !token.IsChallenge(challenge) {
 			in.Fail(names.challenge, problem.New("invalid", "Send the SHA-256 of the verifier in base64url, without padding."))
 		}
 		if method != "" && method != "S256" {
@@ -68,14 +66,8 @@ func verbatim(s string) (string, error) {
 }
 
 func redirectWith(app *store.App, binding store.CodeBinding, code string) string {
-	separator := "?"
-	if strings.Contains(binding.RedirectURI, "?") {
-		separator = "&"
-	}
-	query := url.Values{
+	return appconf.WithQuery(binding.RedirectURI, url.Values{
 		"code": {code}, "state": {binding.State}, "client_id": {app.UUID.String()}, "redirect_uri": {binding.RedirectURI},
 		"service": {"email"}, "grant_type": {"authorization_code"},
-	}
-	// A space is written as %20, because clients that use decodeURIComponent would not turn a + back into one.
-	return binding.RedirectURI + separator + strings.ReplaceAll(query.Encode(), "+", "%20")
+	})
 }

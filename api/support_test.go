@@ -34,6 +34,7 @@ func TestAnAppCreatesUsers(t *testing.T) {
 	app.Settle()
 	assert.Zero(t, app.Mail.Total())
 	create(ida, J{"emailVerified": true, "sendMail": true}).Is(201)
+	assert.Equal(t, "Choose your password for Harbour", app.Mail.Await(ida, 1).Subject)
 	useReset(app, app.Mail.Await(ida, 1)).Is(200)
 
 	create("new@example.com", J{"sendMail": true}).Is(201)
@@ -85,6 +86,7 @@ func TestSupportChangesAndProvesAnAddress(t *testing.T) {
 	}
 	app.Do("POST", undo.Link, press("undo")).Is(404)
 	app.Code(ida).Refused("email:email_not_verified")
+	app.As(tokens, "PUT", "/users/me/email", anyBody).Refused("email:email_not_verified")
 	assert.NotContains(t, app.Do("GET", app.Mail.Await(ida, 1).Link, nil).Is(200).Body, "wasn", "the account holds more than a sign-up")
 
 	for range 2 {

@@ -1,15 +1,14 @@
 package api
 
 import (
-	"encoding/base64"
 	"net/http"
 	"strconv"
 
 	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/account/token"
 	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/internal/onboarding"
-	"github.com/gangway/gangway/internal/secret"
 	"github.com/gangway/gangway/store"
 )
 
@@ -47,9 +46,7 @@ func readRedemption(in *fields.Reader) store.Redemption {
 		Scope:   fields.Or(in, "scope", account.Line(1000), ""),
 		Binding: store.CodeBinding{RedirectURI: fields.Required(in, "redirect_uri", verbatim), State: fields.Or(in, "state", verbatim, "")},
 	}
-	if verifier := fields.Or(in, "code_verifier", shortLine, fields.Or(in, "codeVerifier", shortLine, "")); verifier != "" {
-		r.Binding.Challenge = base64.RawURLEncoding.EncodeToString(secret.Digest(verifier))
-	}
+	r.Binding.Challenge = token.Challenge(fields.Or(in, "code_verifier", shortLine, fields.Or(in, "codeVerifier", shortLine, "")))
 	return r
 }
 

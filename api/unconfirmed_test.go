@@ -53,7 +53,7 @@ func TestAStrangersPasswordDoesNotOpenTheOwnersAccount(t *testing.T) {
 			return 2
 		},
 		"while-fresh": func(email string) int {
-			app.SignUp(email, own).Is(400)
+			app.SignUp(email, newPassword("short")).Is(400)
 			return 1
 		},
 		"resend": func(email string) int {
@@ -140,6 +140,7 @@ func TestASignUpThatIsNeverConfirmedIsErased(t *testing.T) {
 	age(app, "2 hours")
 	app.Public("POST", "/user-confirm-hashes", J{"email": "asked@example.com"}).Is(200)
 	app.Settle()
+	app.SQL("DELETE FROM jobs") // as if pruned
 
 	app.Set(J{"unconfirmedLifetimeSeconds": 3600})
 	require.NoError(t, app.Redis.FlushAll(t.Context()).Err())

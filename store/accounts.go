@@ -25,10 +25,12 @@ type Account struct {
 	// Established is set if the app made the account, or if an earlier address of it was proven.
 	// Such an account holds more than a stranger's sign-up, so it is never erased for being unconfirmed.
 	Established bool
+	// Hosted is set if the user has waited for their confirmation on a hosted page.
+	Hosted bool
 }
 
 const accountColumns = `u.id, u.app_id, u.email, u.email_key, u.locale, u.password_hash,
-	u.verified_at IS NOT NULL, u.disabled, u.referrer IS NOT NULL, u.invitation_id, u.created_at, u.established`
+	u.verified_at IS NOT NULL, u.disabled, u.referrer IS NOT NULL, u.invitation_id, u.created_at, u.established, u.hosted`
 
 const selectAccount = `SELECT ` + accountColumns + ` FROM users u `
 
@@ -75,6 +77,9 @@ func lockAsRead(ctx context.Context, tx *transaction, read Account) (Account, er
 func (db *database) changeUser(ctx context.Context, app, id uuid.UUID, work func(*transaction, Account) error) (User, error) {
 	return inTransaction(ctx, db, func(tx *transaction) (User, error) {
 		account, err := one[Account](ctx, tx, selectAccount+`WHERE id = $2 AND app_id = $1 FOR NO KEY UPDATE`, app, id)
+		if tx.actor.Type == ActorUser && tx.actor.UUID == nil {
+			tx.actor.UUID = &id // they have come by a link of this account
+		}
 		if err == nil {
 			err = work(tx, account)
 		}

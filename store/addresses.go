@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -12,15 +13,39 @@ import (
 
 // HeldAddress is a mail address that a user has, or has had and proven.
 type HeldAddress struct {
-	Email    string `json:"email"`
-	EmailKey string `json:"-"`
-	Until    *Time  `json:"until"` // nil for the present one
+	Email    string     `json:"email"`
+	EmailKey string     `json:"-"`
+	Until    *Time      `json:"until"` // nil for the present one
+	Since    *time.Time `json:"-"`     // when another user left it, if one did before
 }
 
 // addressesOf returns the present address first, and then the former ones.
 func addressesOf(ctx context.Context, q querier, user Account) ([]HeldAddress, error) {
-	former, err := all[HeldAddress](ctx, q, `SELECT email, email_key, ended_at FROM former_addresses WHERE user_id = $1 ORDER BY ended_at`, user.UUID)
-	return append([]HeldAddress{{Email: user.Email, EmailKey: user.address().rightKey()}}, former...), err
+	return all[HeldAddress](ctx, q, `
+		SELECT email, email_key, until, (
+			SELECT max(ended_at) FROM former_addresses f JOIN users u ON u.id = f.user_id
+			WHERE f.email_key = held.email_key AND u.app_id`+is+`$2 AND u.id <> $1 AND ended_at < coalesce(until, 'infinity'))
+		FROM (SELECT $3::text, $4::text, NULL::timestamptz UNION ALL SELECT email, email_key, ended_at FROM former_addresses WHERE user_id = $1) held (email, email_key, until)
+		ORDER BY until NULLS FIRST`, user.UUID, user.AppUUID, user.Email, user.address().rightKey())
+}
+
+// records narrows a selection to what was made for the address while it was this user's. The rest is its other owners'.
+func (h HeldAddress) records(s *selection, createdAt string) *selection {
+	whereSet(s, createdAt+" > ?", h.Since)
+	if h.Until != nil {
+		s.where(createdAt+" <= ?", h.Until.Time)
+	}
+	return s
+}
+
+func (h HeldAddress) invitations(app uuid.UUID) *selection {
+	return h.records(from(invitationTables).where("i.email_key = ?", h.EmailKey).where("i.app_id"+is+"?", app), "i.created_at")
+}
+
+// mails are those that belong to their recipient's address. Another user's wish to move to it is that user's.
+func (h HeldAddress) mails(app uuid.UUID) *selection {
+	kinds := []tasks.Kind{tasks.InvitationMail, tasks.ReferralMail}
+	return h.records(from("jobs").where("app_id = ?", app).where("recipient_key = ?", h.EmailKey).where("kind = ANY (?)", kinds), "created_at")
 }
 
 // SetEmail gives a user another address on the app's word. Unless that counts as proven, a confirmation is mailed to it.
@@ -57,13 +82,15 @@ func (u Users) CorrectEmail(ctx context.Context, checked Account, to account.Ema
 		if err != nil {
 			return User{}, err
 		}
-		isMember, err := scalar[bool](ctx, tx, `SELECT `+inOthersTenant+` FROM users u WHERE id = $1`, user.UUID)
+		wasGiven, err := scalar[bool](ctx, tx, `
+			SELECT external_id IS NOT NULL OR metadata IS NOT NULL OR EXISTS (SELECT FROM user_tags WHERE user_id = u.id) OR `+inOthersTenant+`
+			FROM users u WHERE id = $1`, user.UUID)
 		switch {
 		case err != nil:
 			return User{}, err
 		case user.Verified:
 			return User{}, ErrAlreadyConfirmed
-		case user.Established || isMember:
+		case user.Established || user.Invitation != nil || wasGiven:
 			return User{}, ErrAskSupport
 		}
 		if err := u.db.moveAccount(ctx, tx, user, to, false); err != nil {
@@ -82,7 +109,7 @@ func (db *database) moveAccount(ctx context.Context, tx *transaction, user Accou
 	}
 	// A change to a unique key waits for a worker that is storing a link, so the next statement sees that link.
 	err := exec(ctx, tx, `
-		UPDATE users SET email = $2, email_key = $3, checked_email = $2, updated_at = now(),
+		UPDATE users SET email = $2, email_key = $3, checked_email = $2, updated_at = now(), idle_since = now(),
 			established = established OR verified_at IS NOT NULL, verified_at = CASE WHEN $4 THEN verified_at END
 		WHERE id = $1`, user.UUID, to.Typed, to.Key, proven)
 	if violates(err, "users_email") {
@@ -100,11 +127,13 @@ func (db *database) moveAccount(ctx context.Context, tx *transaction, user Accou
 		return err
 	}
 	tx.emitAboutUser(UserEmailChanged, user.AppUUID, user.UUID)
-	if !proven {
-		tx.addUserJob(tasks.ConfirmationMail, user.AppUUID, user.UUID)
-		return nil
+	if proven {
+		return prove(ctx, tx, user)
 	}
-	return prove(ctx, tx, user)
+	if !user.Disabled {
+		tx.addUserJob(tasks.ConfirmationMail, user.AppUUID, user.UUID)
+	}
+	return nil
 }
 
 // leaveProvenAddress first does what the proof of the address has earned, in case those jobs are still waiting.

@@ -24,7 +24,7 @@ type App struct {
 	CreatedAt  Time `json:"createdAt"`
 	UpdatedAt  Time `json:"updatedAt"`
 
-	readKeyHash, writeKeyHash []byte
+	readKeyHash, writeKeyHash, clientSecretHash []byte
 }
 
 // APIKeys are an app's keys in the clear. Only their hashes are stored, so they can be shown only once.
@@ -45,11 +45,23 @@ func (a *App) Grants(key string) (read, write bool) {
 	return write || subtle.ConstantTimeCompare(digest, a.readKeyHash) == 1, write
 }
 
-const selectApp = `SELECT id, settings, disabled, created_at, updated_at, read_key_hash, write_key_hash FROM apps `
+// HasClientSecret reports whether the app is a confidential client of OpenID Connect.
+func (a *App) HasClientSecret() bool { return a.clientSecretHash != nil }
+
+// IsClientSecret reports whether given is the app's client secret. For an app without one, it must be empty.
+func (a *App) IsClientSecret(given string) bool {
+	if !a.HasClientSecret() {
+		return given == ""
+	}
+	return subtle.ConstantTimeCompare(secret.Digest(given), a.clientSecretHash) == 1
+}
+
+const selectApp = `SELECT id, settings, disabled, created_at, updated_at, read_key_hash, write_key_hash, client_secret_hash FROM apps `
 
 func scanApp(row pgx.CollectableRow) (app App, err error) {
 	var stored []byte
-	if err := row.Scan(&app.UUID, &stored, &app.IsDisabled, &app.CreatedAt, &app.UpdatedAt, &app.readKeyHash, &app.writeKeyHash); err != nil {
+	err = row.Scan(&app.UUID, &stored, &app.IsDisabled, &app.CreatedAt, &app.UpdatedAt, &app.readKeyHash, &app.writeKeyHash, &app.clientSecretHash)
+	if err != nil {
 		return App{}, err
 	}
 	app.Settings = appconf.DefaultsOfStored(app.UUID) // for the settings that were added after the row was written
@@ -131,6 +143,12 @@ func (a Apps) Update(ctx context.Context, id uuid.UUID, edit func(*App) error) (
 func (a Apps) ReplaceKeys(ctx context.Context, id uuid.UUID, keys APIKeys) error {
 	return change(ctx, a.db.pool, `UPDATE apps SET read_key_hash = $2, write_key_hash = $3, updated_at = now() WHERE id = $1`,
 		id, secret.Digest(keys.Read), secret.Digest(keys.Write))
+}
+
+// SetClientSecret replaces the app's client secret. With "" the app has none.
+func (a Apps) SetClientSecret(ctx context.Context, id uuid.UUID, clientSecret string) error {
+	return change(ctx, a.db.pool, `UPDATE apps SET client_secret_hash = CASE WHEN $3 THEN $2::bytea END, updated_at = now() WHERE id = $1`,
+		id, secret.Digest(clientSecret), clientSecret != "")
 }
 
 func registerOrigins(ctx context.Context, tx *transaction, app App) error {

@@ -24,6 +24,8 @@ type EmailChange struct {
 	ChangeUUID    uuid.UUID
 	To, ToKey     string
 	Used, Expired bool
+	// Invited is set if the address has an open invitation, which the account could then accept.
+	Invited bool
 }
 
 // EmailChangeRecord is an EmailChange in a user's export.
@@ -35,7 +37,8 @@ type EmailChangeRecord struct {
 	UsedAt    *Time  `json:"usedAt"`
 }
 
-const emailChangeColumns = accountColumns + `, c.id, c.email, c.email_key, c.used_at IS NOT NULL, c.expires_at <= now()`
+const emailChangeColumns = accountColumns + `, c.id, c.email, c.email_key, c.used_at IS NOT NULL, c.expires_at <= now(),
+	EXISTS (SELECT FROM invitations i WHERE i.email_key = c.email_key AND i.app_id = u.app_id AND i.status = 'pending')`
 
 // Usable returns why the offer cannot be taken, or nil.
 func (c EmailChange) Usable() error { return Link{Account: c.Account, Expired: c.Expired}.Usable() }
@@ -106,15 +109,34 @@ func (e EmailChanges) use(ctx context.Context, token string, undo bool, effect f
 // It returns ErrTaken if another account has the address. A repeat changes nothing.
 func (e EmailChanges) Confirm(ctx context.Context, token string) (User, error) {
 	return e.use(ctx, token, false, func(tx *transaction, change EmailChange) error {
-		if change.Verified {
-			old := account.Email{Typed: change.Email, Key: change.EmailKey}
-			tx.offerAddress(tasks.EmailChangedMail, change.Account, old, UndoLifetime, &JobData{NewEmail: change.To})
+		if err := offerUndoing(ctx, tx, change); err != nil {
+			return err
 		}
 		return e.db.moveAccount(ctx, tx, change.Account, change.target(), true)
 	})
 }
 
-// Undo gives the account back to a former address, and takes away its sign-ins and its password, which an intruder knows.
+// offerUndoing tells the address that is being left. A move back to an address that could undo its own change counts
+// as that undoing, and offers nothing. Otherwise an owner who moved back by hand would give the intruder the last word.
+func offerUndoing(ctx context.Context, tx *transaction, change EmailChange) error {
+	undone, err := scalar[uuid.UUID](ctx, tx, `
+		SELECT id FROM email_changes WHERE user_id = $1 AND is_undo AND email_key = $2 AND used_at IS NULL AND expires_at > now()
+		ORDER BY created_at LIMIT 1`, change.UUID, change.ToKey)
+	if err == nil {
+		tx.withdrawLaterOffers(change.UUID, undone)
+	} else if errors.Is(err, ErrNotFound) && change.Verified {
+		old := account.Email{Typed: change.Email, Key: change.EmailKey}
+		tx.offerAddress(tasks.EmailChangedMail, change.Account, old, UndoLifetime, &JobData{NewEmail: change.To})
+	}
+	return missingAs(err, nil)
+}
+
+// withdrawLaterOffers kills the undo links that went to the intruder. Those of earlier changes stay, because this caller may be the intruder.
+func (o *outbox) withdrawLaterOffers(user, undone uuid.UUID) {
+	o.batch.Queue(`DELETE FROM email_changes WHERE user_id = $1 AND is_undo AND created_at > (SELECT created_at FROM email_changes WHERE id = $2)`, user, undone)
+}
+
+// Undo gives the account back to a former address, and takes away what an intruder may have: its sign-ins, password and open invitations.
 // The token then works as a reset link for resetLifetime. A repeat changes nothing.
 func (e EmailChanges) Undo(ctx context.Context, token string, resetLifetime time.Duration) (User, error) {
 	return e.use(ctx, token, true, func(tx *transaction, undo EmailChange) error {
@@ -126,8 +148,10 @@ func (e EmailChanges) Undo(ctx context.Context, token string, resetLifetime time
 				return err
 			}
 		}
-		// The offers of later changes went to the intruder. Those of earlier ones stay, because this caller may be the intruder.
-		tx.batch.Queue(`DELETE FROM email_changes WHERE user_id = $1 AND created_at > (SELECT created_at FROM email_changes WHERE id = $2)`, undo.UUID, undo.ChangeUUID)
+		if err := revokeInvitations(ctx, tx, `inviter_id = $1`, undo.UUID); err != nil {
+			return err
+		}
+		tx.withdrawLaterOffers(undo.UUID, undo.ChangeUUID)
 		tx.batch.Queue(`INSERT INTO links (token_hash, user_id, purpose, keep, expires_at) VALUES ($1, $2, 'reset', false, now() + $3::interval)`,
 			secret.Digest(token), undo.UUID, resetLifetime)
 		return replacePassword(ctx, tx, undo.Account, "", uuid.Nil)

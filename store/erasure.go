@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"time"
 
 	"github.com/google/uuid"
 
@@ -34,37 +33,29 @@ func (u Users) Erase(ctx context.Context, app, id uuid.UUID) error {
 	})
 }
 
-// mailsToAnyAddress are the kinds of job that belong to their recipient's address, whether or not it has an account.
-var mailsToAnyAddress = []tasks.Kind{tasks.InvitationMail, tasks.ReferralMail}
-
-// eraseAddress removes what was recorded for an address while the user had it. Later records are its next owner's.
+// eraseAddress removes what was recorded for an address while the user had it.
 func eraseAddress(ctx context.Context, tx *transaction, app uuid.UUID, address HeldAddress) error {
-	const inTheirTime = ` AND created_at <= coalesce($3::timestamptz, 'infinity')`
-	var until *time.Time
-	if address.Until != nil {
-		until = &address.Until.Time
-	}
-	const invitations = `email_key = $2 AND app_id` + is + `$1` + inTheirTime
-	if err := revokeInvitations(ctx, tx, invitations, app, address.EmailKey, until); err != nil {
+	invitations := address.invitations(app)
+	theirs := `id = ANY (ARRAY(` + invitations.sql("i.id") + `))`
+	if err := revokeInvitations(ctx, tx, theirs, invitations.args...); err != nil {
 		return err
 	}
-	if err := exec(ctx, tx, `DELETE FROM invitations WHERE `+invitations, app, address.EmailKey, until); err != nil {
+	if err := exec(ctx, tx, `DELETE FROM invitations WHERE `+theirs, invitations.args...); err != nil {
 		return err
 	}
 	// Some people type a friend's address in place of a referral code, so it is erased there too.
+	referred := address.records(from("users").where("app_id = ?", app).where("lower(referrer) = lower(?)", address.Email), "created_at")
 	friends, err := scalar[[]uuid.UUID](ctx, tx, `
-		WITH friends AS (UPDATE users SET referrer = 'erased' WHERE app_id = $1 AND lower(referrer) = lower($2)`+inTheirTime+` RETURNING id),
+		WITH friends AS (UPDATE users SET referrer = 'erased' WHERE id = ANY (ARRAY(`+referred.sql("id")+`)) RETURNING id),
 		books AS (UPDATE referrals SET campaign = 'erased' WHERE user_id IN (SELECT id FROM friends))
-		SELECT array_agg(id) FROM friends`, app, address.Email, until)
+		SELECT array_agg(id) FROM friends`, referred.args...)
 	if err != nil {
 		return err
 	}
 	for _, friend := range friends {
 		tx.emitAboutUser(UserUpdated, app, friend)
 	}
-	jobs := from("jobs").where("app_id = ?", app).where("recipient_key = ?", address.EmailKey).where("kind = ANY (?)", mailsToAnyAddress)
-	whereSet(jobs, "created_at <= ?", until)
-	return scrubJobs(ctx, tx, jobs)
+	return scrubJobs(ctx, tx, address.mails(app))
 }
 
 func refuseToOrphanMembers(ctx context.Context, tx *transaction, user uuid.UUID) error {

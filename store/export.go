@@ -1,8 +1,10 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"errors"
+	"slices"
 )
 
 // Export is all that is stored about a user beyond the User itself, less the
@@ -34,19 +36,30 @@ func (u Users) Export(ctx context.Context, account Account) (Export, error) {
 	}
 	export.FormerAddresses = addresses[1:]
 	export.Consents, errs[0] = scalar[[]Consent](ctx, pool, `SELECT consents FROM users WHERE id = $1`, id)
-	export.Invitations, errs[1] = all[Invitation](ctx, pool, selectInvitation+`
-		WHERE i.app_id`+is+`$1 AND i.email_key = $2 OR i.id = ANY (ARRAY(
-			SELECT i.id FROM former_addresses f JOIN invitations i USING (email_key) WHERE user_id = $3 AND app_id`+is+`$1 AND created_at <= ended_at))
-		ORDER BY i.id`, account.AppUUID, account.EmailKey, id)
 	export.Referrals, errs[2] = all[Referral](ctx, pool, `SELECT `+referralColumns+` FROM referrals WHERE user_id = $1 OR referrer_id = $1 ORDER BY id`, id)
 	export.Ledger, errs[3] = all[LedgerEntry](ctx, pool, `SELECT `+ledgerColumns+` FROM referral_ledger WHERE referrer_id = $1 ORDER BY id`, id)
 	export.Sessions, errs[4] = all[SignIn](ctx, pool, `SELECT `+signInColumns+` FROM sessions WHERE user_id = $1 ORDER BY id`, id)
-	// Another user's wish to move to this address is a job of theirs, and stays out.
-	export.Jobs, errs[5] = all[JobHistory](ctx, pool, `
-		SELECT `+jobHistoryColumns+` FROM jobs WHERE user_id = $1 OR recipient_key = $2 AND app_id = $3 AND kind = ANY ($4) ORDER BY id`,
-		id, account.EmailKey, account.AppUUID, mailsToAnyAddress)
+	export.Jobs, errs[5] = all[JobHistory](ctx, pool, `SELECT `+jobHistoryColumns+` FROM jobs WHERE user_id = $1 ORDER BY id`, id)
 	export.Events, errs[6] = eventsOfUser(ctx, pool, account)
 	export.EmailChanges, errs[7] = all[EmailChangeRecord](ctx, pool, `
 		SELECT email, is_undo, created_at, expires_at, used_at FROM email_changes WHERE user_id = $1 ORDER BY created_at`, id)
+	errs[1] = export.addSentTo(ctx, pool, account, addresses)
 	return export, errors.Join(errs[:]...)
+}
+
+// addSentTo adds the invitations and mails that went to the user's addresses.
+func (e *Export) addSentTo(ctx context.Context, q querier, user Account, addresses []HeldAddress) error {
+	e.Invitations = []Invitation{}
+	for _, address := range addresses {
+		invited, mailed := address.invitations(user.AppUUID), address.mails(user.AppUUID).where("user_id IS DISTINCT FROM ?", user.UUID)
+		invitations, invitationsErr := all[Invitation](ctx, q, invited.sql(invitationColumns), invited.planned()...)
+		mails, mailsErr := all[JobHistory](ctx, q, mailed.sql(jobHistoryColumns), mailed.planned()...)
+		if err := errors.Join(invitationsErr, mailsErr); err != nil {
+			return err
+		}
+		e.Invitations, e.Jobs = append(e.Invitations, invitations...), append(e.Jobs, mails...)
+	}
+	slices.SortFunc(e.Invitations, func(a, b Invitation) int { return bytes.Compare(a.UUID[:], b.UUID[:]) })
+	slices.SortFunc(e.Jobs, func(a, b JobHistory) int { return bytes.Compare(a.UUID[:], b.UUID[:]) })
+	return nil
 }

@@ -47,37 +47,40 @@ func (l Links) Issue(ctx context.Context, job Job, purpose Purpose, lifetime tim
 			ON CONFLICT (token_hash) DO UPDATE SET expires_at = excluded.expires_at)
 		SELECT `+accountColumns+` FROM u`,
 		job.UserUUID, secret.Digest(token), purpose, lifetime, job.Data.Resent)
+	if err == nil && job.Data.Resent { // the wait for erasure starts again, and may outlast this job's row
+		err = exec(ctx, l.db.pool, `UPDATE users SET idle_since = now() WHERE id = $1`, account.UUID)
+	}
 	return account, token, missingAs(err, errUserErased)
 }
 
 // Find returns a link, expired or not, or ErrLinkUnknown.
 func (l Links) Find(ctx context.Context, purpose Purpose, token string) (Link, error) {
-	return findLink(ctx, l.db.pool, purpose, token)
+	return findLink(ctx, l.db.pool, purpose, secret.Digest(token))
 }
 
 // inOthersTenant holds for a user u who is a member of a tenant that they have not founded.
 const inOthersTenant = `EXISTS (
 	SELECT FROM memberships m JOIN tenants t ON t.id = m.tenant_id WHERE m.user_id = u.id AND t.founder_id IS DISTINCT FROM u.id)`
 
-func findLink(ctx context.Context, q querier, purpose Purpose, token string) (Link, error) {
+func findLink(ctx context.Context, q querier, purpose Purpose, digest []byte) (Link, error) {
 	link, err := one[Link](ctx, q, `
 		SELECT `+accountColumns+`, l.used OR l.expires_at <= now(),
 			u.invitation_id IS NOT NULL OR `+inOthersTenant+` OR EXISTS (
 				SELECT FROM invitations i WHERE i.email_key = u.email_key AND i.app_id = u.app_id AND i.status = 'pending'),
 			coalesce(l.used_at > now() - interval '10 minutes', false), l.resent OR u.contested
 		FROM links l JOIN users u ON u.id = l.user_id WHERE l.token_hash = $1 AND l.purpose = $2`,
-		secret.Digest(token), purpose)
+		digest, purpose)
 	return link, missingAs(err, ErrLinkUnknown)
 }
 
 // lockLink locks the link's account and then reads the link. Of two concurrent
 // uses, the second thus waits for the first and sees what it has done.
-func lockLink(ctx context.Context, tx *transaction, purpose Purpose, token string) (Link, error) {
-	err := exec(ctx, tx, `SELECT FROM users WHERE id = (SELECT user_id FROM links WHERE token_hash = $1) FOR NO KEY UPDATE`, secret.Digest(token))
+func lockLink(ctx context.Context, tx *transaction, purpose Purpose, digest []byte) (Link, error) {
+	err := exec(ctx, tx, `SELECT FROM users WHERE id = (SELECT user_id FROM links WHERE token_hash = $1) FOR NO KEY UPDATE`, digest)
 	if err != nil {
 		return Link{}, err
 	}
-	return findLink(ctx, tx, purpose, token)
+	return findLink(ctx, tx, purpose, digest)
 }
 
 // Usable returns why the link cannot be used, or nil.
@@ -94,8 +97,12 @@ func (l Link) Usable() error {
 // Confirm proves the address. newPasswordHash, if not empty, replaces the password
 // chosen at sign-up. On a confirmed account the link changes nothing.
 func (l Links) Confirm(ctx context.Context, token, newPasswordHash string) (User, error) {
+	return l.confirm(ctx, secret.Digest(token), newPasswordHash)
+}
+
+func (l Links) confirm(ctx context.Context, digest []byte, newPasswordHash string) (User, error) {
 	return inTransaction(ctx, l.db, func(tx *transaction) (User, error) {
-		link, err := lockLink(ctx, tx, Confirm, token)
+		link, err := lockLink(ctx, tx, Confirm, digest)
 		if err != nil {
 			return User{}, err
 		}
@@ -109,7 +116,7 @@ func (l Links) Confirm(ctx context.Context, token, newPasswordHash string) (User
 // Reset sets a new password, ends all sign-ins, proves the address and tells its owner.
 func (l Links) Reset(ctx context.Context, token, passwordHash string) (User, error) {
 	return inTransaction(ctx, l.db, func(tx *transaction) (User, error) {
-		link, err := lockLink(ctx, tx, Reset, token)
+		link, err := lockLink(ctx, tx, Reset, secret.Digest(token))
 		if err != nil {
 			return User{}, err
 		}
@@ -137,7 +144,7 @@ func redeem(ctx context.Context, tx *transaction, link Link, passwordHash string
 // Disown erases the unconfirmed account of a confirmation link, which frees its address.
 func (l Links) Disown(ctx context.Context, token string) error {
 	return l.db.transact(ctx, func(tx *transaction) error {
-		link, err := lockLink(ctx, tx, Confirm, token)
+		link, err := lockLink(ctx, tx, Confirm, secret.Digest(token))
 		if err != nil {
 			return err
 		}

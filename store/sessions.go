@@ -25,10 +25,29 @@ type Session struct {
 	RedirectURI  string
 	Scope        string
 	CreatedAt    time.Time
+	AuthTime     time.Time
+	Nonce        string
 	RefreshToken string `db:"-"`
 }
 
-const sessionColumns = `id, user_id, redirect_uri, scope, created_at`
+const sessionColumns = `id, user_id, redirect_uri, scope, created_at, coalesce(auth_time, created_at), coalesce(nonce, '')`
+
+// Protocol says at which endpoint a code or refresh token is traded.
+type Protocol int
+
+// The protocols.
+const (
+	Userdocks Protocol = iota
+	OpenID
+)
+
+// digest differs by protocol, so that no release takes an OpenID Connect token at /tokens, where it asks for no client secret.
+func (s Sessions) digest(protocol Protocol, token string) []byte {
+	if protocol == OpenID {
+		return secret.MAC(s.db.pepper, "openid", token)
+	}
+	return secret.Digest(token)
+}
 
 // CodeBinding is what a code's redeemer must repeat.
 type CodeBinding struct {
@@ -62,26 +81,28 @@ func (s Sessions) Open(ctx context.Context, user Account, session NewSession) (c
 
 // Redemption trades a code for tokens.
 type Redemption struct {
-	Code    string
-	Binding CodeBinding
-	Scope   string
+	Code     string
+	Binding  CodeBinding
+	Scope    string // OpenID ignores it, and keeps the scope that was authorized
+	Protocol Protocol
 }
 
-// Redeem uses up a code. If the app requires PKCE, a second use ends the session, because one of the
+// Redeem uses up a code. With OpenID, or if the app requires PKCE, a second use ends the session, because one of the
 // two users must be a thief. Only a use with the right verifier counts, or anyone who saw the code could end it.
 func (s Sessions) Redeem(ctx context.Context, app *App, r Redemption) (Session, error) {
 	const bound = ` AND app_id = $2 AND redirect_uri = $3 AND state = $4 AND challenge = $5`
-	args := []any{secret.Digest(r.Code), app.UUID, r.Binding.RedirectURI, r.Binding.State, r.Binding.Challenge}
+	watchReuse := app.RequirePKCE || r.Protocol == OpenID
+	args := []any{s.digest(r.Protocol, r.Code), app.UUID, r.Binding.RedirectURI, r.Binding.State, r.Binding.Challenge}
 	session, err := inTransaction(ctx, s.db, func(tx *transaction) (Session, error) {
 		session, err := one[Session](ctx, tx, `
-			UPDATE sessions SET code_hash = NULL, used_code_hash = CASE WHEN $7 THEN code_hash END, scope = $6
-			WHERE code_hash = $1`+bound+` AND expires_at > now() RETURNING `+sessionColumns, append(args, r.Scope, app.RequirePKCE)...)
+			UPDATE sessions SET code_hash = NULL, used_code_hash = CASE WHEN $7 THEN code_hash END, scope = CASE WHEN parent_id IS NULL THEN $6 ELSE scope END
+			WHERE code_hash = $1`+bound+` AND expires_at > now() RETURNING `+sessionColumns, append(args, r.Scope, watchReuse)...)
 		if err != nil {
 			return Session{}, err
 		}
-		return tx.extend(session, app, secret.NewToken(refreshPrefix)), nil
+		return s.extend(tx, session, app, r.Protocol, secret.NewToken(refreshPrefix)), nil
 	})
-	if errors.Is(err, ErrNotFound) && app.RequirePKCE {
+	if errors.Is(err, ErrNotFound) && watchReuse {
 		if err := exec(ctx, s.db.pool, `DELETE FROM sessions WHERE used_code_hash = $1`+bound, args...); err != nil {
 			return Session{}, err
 		}
@@ -96,8 +117,13 @@ const refreshPrefix = "gw_refresh_"
 // successor again, for a second tab or a lost answer. So a thief and the owner stay on one chain of tokens.
 // Sooner or later one of them uses a token after its grace period, and that ends the whole session.
 func (s Sessions) Refresh(ctx context.Context, app *App, token string) (Session, error) {
+	return s.RefreshBy(ctx, app, Userdocks, token)
+}
+
+// RefreshBy is Refresh for either protocol.
+func (s Sessions) RefreshBy(ctx context.Context, app *App, protocol Protocol, token string) (Session, error) {
 	errGrant := problem.New("invalid_grant", "The refresh token is unknown, used or expired. Sign in again.").On("refresh_token")
-	digest := secret.Digest(token)
+	digest := s.digest(protocol, token)
 	session, err := inTransaction(ctx, s.db, func(tx *transaction) (Session, error) {
 		session, err := one[Session](ctx, tx, `
 			SELECT `+sessionColumns+` FROM sessions
@@ -116,7 +142,7 @@ func (s Sessions) Refresh(ctx context.Context, app *App, token string) (Session,
 			return Session{}, err
 		}
 		successor := refreshPrefix + hex.EncodeToString(secret.MAC(s.db.pepper, "successor", string(seed), token))
-		return tx.extend(session, app, successor), nil
+		return s.extend(tx, session, app, protocol, successor), nil
 	})
 	if ended := err == nil && session.RefreshToken == ""; ended {
 		return Session{}, errGrant
@@ -124,14 +150,23 @@ func (s Sessions) Refresh(ctx context.Context, app *App, token string) (Session,
 	return session, missingAs(err, errGrant)
 }
 
-// extend stores the session's next refresh token, unless it is there already, and prolongs the session.
-func (o *outbox) extend(session Session, app *App, refreshToken string) Session {
+// extend stores the session's next refresh token, unless it is there already. It prolongs the session, and
+// the browser's sign-in that it came from. That one is skipped while it is locked, because it may be ending.
+func (s Sessions) extend(tx *transaction, session Session, app *App, protocol Protocol, refreshToken string) Session {
 	session.RefreshToken = refreshToken
-	o.batch.Queue(`INSERT INTO refresh_tokens (token_hash, session_id, expires_at) VALUES ($1, $2, now() + $3::interval) ON CONFLICT DO NOTHING`,
-		secret.Digest(session.RefreshToken), session.UUID, app.RefreshTokenLifetime.Duration())
-	o.batch.Queue(`UPDATE sessions SET expires_at = now() + $2::interval, refreshed_at = now() WHERE id = $1`,
-		session.UUID, max(app.RefreshTokenLifetime, app.AccessTokenLifetime).Duration())
+	tx.batch.Queue(`INSERT INTO refresh_tokens (token_hash, session_id, expires_at) VALUES ($1, $2, now() + $3::interval) ON CONFLICT DO NOTHING`,
+		s.digest(protocol, refreshToken), session.UUID, app.RefreshTokenLifetime.Duration())
+	tx.batch.Queue(`
+		UPDATE sessions SET expires_at = now() + $1::interval, refreshed_at = now()
+		WHERE id = ANY (ARRAY(SELECT id FROM sessions WHERE id IN ($2, `+signInOf+`) FOR NO KEY UPDATE SKIP LOCKED))`,
+		max(app.RefreshTokenLifetime, app.AccessTokenLifetime).Duration(), session.UUID)
 	return session
+}
+
+// Revoke ends the session of an OpenID refresh token, if there is one.
+func (s Sessions) Revoke(ctx context.Context, app uuid.UUID, refreshToken string) error {
+	return exec(ctx, s.db.pool, `DELETE FROM sessions WHERE app_id = $1 AND id = (SELECT session_id FROM refresh_tokens WHERE token_hash = $2)`,
+		app, s.digest(OpenID, refreshToken))
 }
 
 // Holder returns the account of a session that has not ended.

@@ -18,9 +18,10 @@ type SignIn struct {
 
 const signInColumns = `redirect_uri, created_at, expires_at, id, user_agent, coalesce(refreshed_at, created_at)`
 
-// OfUser returns a user's sign-ins, oldest first. One whose code has not been redeemed is none yet.
+// OfUser returns a user's sign-ins, oldest first. One whose code has not been redeemed is none yet,
+// and the sessions that a browser has earned count as that browser's.
 func (s Sessions) OfUser(ctx context.Context, user uuid.UUID, page Page) (List[SignIn], error) {
-	open := from("sessions").where("user_id = ? AND code_hash IS NULL AND expires_at > now()", user)
+	open := from("sessions").where("user_id = ? AND code_hash IS NULL AND parent_id IS NULL AND expires_at > now()", user)
 	return paged[SignIn](ctx, s.db.pool, open, signInColumns, "id", page)
 }
 
@@ -44,5 +45,5 @@ func (s Sessions) EndAll(ctx context.Context, app, user uuid.UUID) error {
 func (o *outbox) endAccess(user, keptSession uuid.UUID) {
 	o.batch.Queue(`
 		WITH withdrawn AS (DELETE FROM email_changes WHERE user_id = $1 AND NOT is_undo)
-		DELETE FROM sessions WHERE user_id = $1 AND id <> $2`, user, keptSession)
+		DELETE FROM sessions WHERE user_id = $1 AND coalesce(parent_id, id) <> `+signInOf, user, keptSession)
 }

@@ -34,6 +34,7 @@ type SignUp struct {
 	// also takes over an unconfirmed account on the address.
 	Proven      bool
 	Idempotency *Idempotency
+	Hosted      bool // it comes from the hosted page
 
 	// ByApp is set, with the rest of its fields, if the app makes the account and not its user.
 	ByApp *AppMade
@@ -87,12 +88,12 @@ func (o *outbox) addUser(s SignUp) User {
 	}
 	o.batch.Queue(`
 		INSERT INTO users (id, app_id, email, email_key, password_hash, locale, profile, consents, referral_code,
-			referrer, referrer_id, invitation_id, verified_at, created_at, updated_at, established, external_id, metadata)
+			referrer, referrer_id, invitation_id, verified_at, created_at, updated_at, established, external_id, metadata, hosted)
 		VALUES ($1, $2, $3, $4, $5, $6, jsonb_strip_nulls($7), coalesce($8::jsonb, '[]'), $9,
 			$10, (SELECT id FROM users WHERE $11 <> '' AND referral_code = $11 AND app_id`+is+`$2), $12, CASE WHEN $13 THEN now() END, $14, $14,
-			$15, $16, nullif($17, '')::json)`,
+			$15, $16, nullif($17, '')::json, $18)`,
 		user.UUID, s.App, s.Email.Typed, s.Email.Key, s.PasswordHash, s.Locale, s.Profile, s.Consents, user.ReferralCode,
-		s.Referrer, s.referralCode(), s.Invitation, s.Proven, now.Time, s.ByApp != nil, user.ExternalID, user.Metadata)
+		s.Referrer, s.referralCode(), s.Invitation, s.Proven, now.Time, s.ByApp != nil, user.ExternalID, user.Metadata, s.Hosted)
 	o.emitAboutUser(UserCreated, s.App, user.UUID)
 
 	if s.Invitation == nil {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"strings"
 	"time"
 
@@ -19,7 +18,7 @@ import (
 
 func appCommand() *cobra.Command {
 	return withJSON(group("app", "Create and change the apps whose users Gangway keeps",
-		appCreateCommand(), appListCommand(), appShowCommand(), appUpdateCommand(), appRotateKeysCommand(), appRotateSigningKeyCommand()))
+		appCreateCommand(), appListCommand(), appShowCommand(), appUpdateCommand(), appRotateKeysCommand(), appRotateSigningKeyCommand(), appClientSecretCommand()))
 }
 
 type appKeys struct {
@@ -129,28 +128,5 @@ func appUpdateCommand() *cobra.Command {
 		}
 		time.Sleep(appconf.Staleness) // so that the change holds on every API when this returns
 		return show(cmd, app, settingRows(app)...)
-	})
-}
-
-func appRotateKeysCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "rotate-keys APP", Short: "Replace an app's API keys; the old ones stop at once"}
-	return onApp(cmd, func(ctx context.Context, db *store.Store, app store.App) error {
-		keys := store.NewAPIKeys()
-		if err := db.Apps.ReplaceKeys(ctx, app.UUID, keys); err != nil {
-			return err
-		}
-		return showKeys(cmd, app, keys)
-	})
-}
-
-func appRotateSigningKeyCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "rotate-signing-key APP", Short: "Sign an app's tokens with a new key"}
-	overlap := cmd.Flags().Duration("overlap", 24*time.Hour, "how long the old key still verifies; 0 after a leak")
-	return onApp(cmd, func(ctx context.Context, db *store.Store, app store.App) error {
-		err := db.SigningKeys.Retire(ctx, app.UUID, *overlap)
-		if err == nil {
-			fmt.Fprintf(os.Stderr, "New tokens get a new key. The old one verifies for %s.\n", *overlap)
-		}
-		return err
 	})
 }

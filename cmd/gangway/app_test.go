@@ -1,6 +1,7 @@
 package main
 
 import (
+	"net/url"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -41,4 +42,23 @@ func TestAppCommands(t *testing.T) {
 	client(rig.Gangway("app", "rotate-keys", id, "--json")).Get("/users")
 	app.Keyed("GET", "/users", nil).Is(401)
 	fails(t, exitFailure, rig.Env, "app rotate-keys "+demoID.String(), "there is no app")
+}
+
+func TestAClientSecretIsShownOnceAndReplacesTheLast(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	accepted := func(secret string) bool {
+		return app.Do("POST", app.Issuer()+"/revoke", url.Values{"client_id": {app.ID}, "client_secret": {secret}, "token": {"any"}}).Status == 200
+	}
+	newSecret := func() string {
+		return gjson.Get(app.Gangway("app", "client-secret", app.ID, "--json"), "clientSecret").String()
+	}
+	assert.True(t, accepted(""))
+
+	first, second := newSecret(), newSecret()
+
+	assert.Equal(t, []bool{false, false, true}, []bool{accepted(""), accepted(first), accepted(second)})
+	assert.NotContains(t, app.Gangway("app", "show", app.ID, "--json")+app.SQL("SELECT apps::text FROM apps")[0], second)
+	app.Gangway("app", "client-secret", app.ID, "--remove")
+	assert.Equal(t, []bool{true, false}, []bool{accepted(""), accepted(second)})
 }

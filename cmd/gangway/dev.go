@@ -12,6 +12,7 @@ import (
 
 	"github.com/gangway/gangway/cmd/gangway/internal/monitor"
 	"github.com/gangway/gangway/internal/config"
+	"github.com/gangway/gangway/internal/dev/demo"
 	"github.com/gangway/gangway/internal/dev/devstack"
 	"github.com/gangway/gangway/internal/dev/inbox"
 	"github.com/gangway/gangway/internal/serve"
@@ -22,8 +23,8 @@ func devCommand() *cobra.Command {
 	var d dev
 	cmd := &cobra.Command{
 		Use: "dev", Short: "Run the whole system on loopback, with demo data", Args: cobra.NoArgs,
-		Long: "Run PostgreSQL, Redis, a mail inbox, the API, a worker and the web UI on loopback, with demo data.\n\n" +
-			"It needs no settings. GANGWAY_LISTEN, GANGWAY_MONITOR_LISTEN and GANGWAY_DEV_INBOX_LISTEN move its ports.\nDelete its folder to start afresh.",
+		Long: "Run PostgreSQL, Redis, a mail inbox, the API, a worker, the web UI and a demo app on loopback.\n\n" +
+			"It needs no settings. GANGWAY_LISTEN, GANGWAY_MONITOR_LISTEN, GANGWAY_DEV_INBOX_LISTEN and GANGWAY_DEV_DEMO_LISTEN move its ports.\nDelete its folder to start afresh.",
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if err := d.run(cmd.Context()); cmd.Context().Err() == nil {
 				return err
@@ -37,10 +38,10 @@ func devCommand() *cobra.Command {
 
 // dev is one run of the whole system.
 type dev struct {
-	dir                       string
-	settings                  devSettings
-	api, monitor, inbox, smtp net.Listener
-	postgres, redis           *devstack.Server
+	dir                             string
+	settings                        devSettings
+	api, monitor, inbox, demo, smtp net.Listener
+	postgres, redis                 *devstack.Server
 }
 
 func (d *dev) run(ctx context.Context) (err error) {
@@ -84,13 +85,18 @@ func (d *dev) run(ctx context.Context) (err error) {
 func (d *dev) listen(ctx context.Context) error {
 	env := config.New(d.settings.lookup)
 	api, monitor, inbox := env.Listener("GANGWAY_LISTEN"), env.Listener("GANGWAY_MONITOR_LISTEN"), env.Listener("GANGWAY_DEV_INBOX_LISTEN")
+	app := env.Listener("GANGWAY_DEV_DEMO_LISTEN")
 	if err := env.Err(); err != nil {
 		return err
 	}
-	var errs [3]error
+	var errs [4]error
 	d.api, errs[0] = serve.Listen(ctx, api)
 	d.monitor, errs[1] = serve.Listen(ctx, monitor)
 	d.inbox, errs[2] = serve.Listen(ctx, inbox)
+	if d.demo, errs[3] = serve.Listen(ctx, app); errs[3] != nil && d.settings.lookup(app.Setting) == "" {
+		app.Address = devstack.Loopback(0) // whoever runs two of these has moved only the other ports
+		d.demo, errs[3] = serve.Listen(ctx, app)
+	}
 	return errors.Join(errs[:]...)
 }
 
@@ -113,11 +119,13 @@ func (d *dev) serve(ctx context.Context, mails *inbox.Inbox) error {
 	api, apiErr := s.api(d.api, apiSettings, catalog)
 	jobs, workerErr := s.worker(workerOptions)
 	keys := demoKeys(d.settings["GANGWAY_SECRET"])
-	if err := errors.Join(apiErr, workerErr, seedDemo(ctx, s.store, keys), d.writeEnvFile(keys)); err != nil {
+	if err := errors.Join(apiErr, workerErr, seedDemo(ctx, s.store, keys), registerDemoApp(ctx, s.store, webURL(d.demo)), d.writeEnvFile(keys)); err != nil {
 		return err
 	}
 	inboxPages := serve.Server{Listener: d.inbox, Handler: serve.WithoutNames(mails.Handler(webURL(d.monitor))), Log: s.log}
-	return s.run(ctx, api, jobs, s.monitor(d.monitor, monitorOptions), inboxPages.Run, func(ctx context.Context) error {
+	demoApp := demo.New(demo.Options{URL: webURL(d.demo), Gangway: webURL(d.api), ClientID: demoID.String(), Inbox: webURL(d.inbox)})
+	demoPages := serve.Server{Listener: d.demo, Handler: serve.WithoutNames(demoApp), Log: s.log}
+	return s.run(ctx, api, jobs, demoPages.Run, s.monitor(d.monitor, monitorOptions), inboxPages.Run, func(ctx context.Context) error {
 		d.welcome(keys)
 		select {
 		case <-d.postgres.Process.Done():

@@ -6,11 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/google/uuid"
 
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/appconf"
+	"github.com/gangway/gangway/internal/dev/demo"
 	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/internal/secret"
 	"github.com/gangway/gangway/store"
@@ -60,9 +63,24 @@ func seedDemo(ctx context.Context, db *store.Store, keys store.APIKeys) error {
 	return err
 }
 
+// registerDemoApp points the demo's settings at its present port. It leaves an appUrl that the user has set.
+func registerDemoApp(ctx context.Context, db *store.Store, url string) error {
+	_, err := db.Apps.Update(ctx, demoID, func(app *store.App) error {
+		app.RedirectURLs = slices.DeleteFunc(app.RedirectURLs, func(known string) bool { return strings.HasSuffix(known, demo.CallbackPath) })
+		app.RedirectURLs = append(app.RedirectURLs, url+demo.CallbackPath)
+		if app.AppURL == nil || strings.HasSuffix(*app.AppURL, demo.SignInPath) {
+			app.AppURL = new(url + demo.SignInPath)
+		}
+		return nil
+	})
+	return err
+}
+
 func (d *dev) welcome(keys store.APIKeys) {
 	fmt.Printf(`
 Gangway is ready. Ctrl-C stops it.
+
+Open %[10]s and create an account. Your mail arrives in the inbox.
 
   API         %[1]s
   Inbox       %[2]s
@@ -74,7 +92,7 @@ Gangway is ready. Ctrl-C stops it.
   Read key    %[7]s
   Write key   %[8]s
 
-Sign up an invited user:
+Or sign up an invited user through the API:
 
   curl '%[1]s/api/v1/users?type=confirmation&invitationTenantUuid=%[6]s&language=en' \
     -H 'Content-Type: application/json' \
@@ -87,5 +105,6 @@ Open the mail in the inbox, confirm with that password, and see the new member:
 
 For the other commands, in a second shell: source %[9]s
 
-`, webURL(d.api), webURL(d.inbox), webURL(d.monitor), d.postgres.Source, d.redis.Source, demoID, keys.Read, keys.Write, filepath.Join(d.dir, "env"))
+`, webURL(d.api), webURL(d.inbox), webURL(d.monitor), d.postgres.Source, d.redis.Source, demoID, keys.Read, keys.Write, filepath.Join(d.dir, "env"),
+		webURL(d.demo))
 }

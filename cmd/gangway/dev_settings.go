@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/gangway/gangway/internal/dev/devstack"
+	"github.com/gangway/gangway/internal/onboarding"
 	"github.com/gangway/gangway/store"
 )
 
@@ -49,7 +50,10 @@ func (d *dev) completeSettings() error {
 
 // writeEnvFile lets a second shell use the other commands, and the requests in the docs.
 func (d *dev) writeEnvFile(keys store.APIKeys) error {
-	exports := map[string]string{"API": webURL(d.api) + "/api/v1", "INBOX": webURL(d.inbox), "APP": demoID.String(), "READ_KEY": keys.Read, "WRITE_KEY": keys.Write}
+	exports := map[string]string{
+		"API": webURL(d.api) + "/api/v1", "ISSUER": onboarding.Issuer(webURL(d.api), demoID), "INBOX": webURL(d.inbox),
+		"APP": demoID.String(), "READ_KEY": keys.Read, "WRITE_KEY": keys.Write,
+	}
 	maps.Copy(exports, d.settings)
 	var file strings.Builder
 	for _, name := range slices.Sorted(maps.Keys(exports)) {

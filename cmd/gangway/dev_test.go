@@ -12,6 +12,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"github.com/tidwall/gjson"
 
 	"github.com/gangway/gangway/internal/dev/child"
 	"github.com/gangway/gangway/internal/dev/devstack"
@@ -29,7 +30,7 @@ type clone struct {
 func newClone(t *testing.T) *clone {
 	t.Parallel()
 	c := &clone{t: t, dir: t.TempDir(), env: Env{"GANGWAY_DATABASE_URL": "postgres://" + testkit.FreeAddress() + "/must-not-be-used"}}
-	for _, name := range []string{"GANGWAY_LISTEN", "GANGWAY_MONITOR_LISTEN", "GANGWAY_DEV_INBOX_LISTEN"} {
+	for _, name := range []string{"GANGWAY_LISTEN", "GANGWAY_MONITOR_LISTEN", "GANGWAY_DEV_INBOX_LISTEN", "GANGWAY_DEV_DEMO_LISTEN"} {
 		c.env[name] = testkit.FreeAddress()
 	}
 	require.NoError(t, os.Chmod(c.dir, 0o700))
@@ -110,6 +111,45 @@ func TestTheWholeJourneyFromOneCommand(t *testing.T) {
 	process.Signal(os.Interrupt)
 	require.NoError(t, process.Wait())
 	assert.True(t, c.serversAreGone())
+}
+
+func TestTheFirstFiveMinutesWithTheDemoApp(t *testing.T) {
+	c := newClone(t)
+	_, log, _ := c.dev()
+	demo, browser := c.url("GANGWAY_DEV_DEMO_LISTEN"), testkit.NewBrowser(t)
+	assert.Contains(t, log.String(), "Open "+demo)
+	newest := func(email string) (mail gjson.Result) {
+		testkit.Await(t, "the mail", func() bool {
+			mail = get(t, c.url("GANGWAY_DEV_INBOX_LISTEN")+"/messages?to="+email).Get("0")
+			return mail.Exists()
+		})
+		return mail
+	}
+	fillIn := func(form string) {
+		browser.Type("#"+form+"-password", testkit.Password)
+		browser.Type("#"+form+"-passwordConfirmation", testkit.Password)
+		browser.Click("#" + form + "-acceptedTermsAndConditions")
+		browser.Click("#" + form + "-acceptedDataPrivacy")
+		browser.Press("#" + form)
+	}
+
+	browser.Open(demo)
+	browser.Inspect("page-demo", "An app without a sign-up screen")
+	browser.Press("#sign-up")
+	browser.Type("#signUp-email", mira)
+	fillIn("signUp")
+	browser.Type("#verify-code", regexp.MustCompile(`(?m)^ +\d{6}$`).FindString(newest(mira).Get("text").String()))
+	browser.Press("#verify")
+	browser.Type("[name=email]", noor)
+	browser.Press("button.main")
+	browser.Inspect("page-demo-team", noor+" is invited")
+	browser.Press("#sign-out")
+	require.Contains(t, browser.Text(), "You are signed out")
+
+	browser.Open(newest(noor).Get("link").String())
+	fillIn("accept")
+	browser.Press("#onward")
+	assert.Regexp(t, `(?s)Hello, `+noor+`.*My team`, browser.Text())
 }
 
 func TestDevAsAnOrdinaryUserWithoutRedis(t *testing.T) {

@@ -289,6 +289,22 @@ func TestAReleaseRefusesTheLinksThatAChangeOfAddressHasKilled(t *testing.T) {
 	})
 }
 
+func TestAReleasesResetEndsAHostedSignIn(t *testing.T) {
+	fromEachRelease(t, func(_ *testing.T, old, app *testkit.App) {
+		old.StartAPI()
+		old.StartWorker()
+		old.NewUser(mira)
+		app.Gangway("migrate")
+		app.StartAPI(Env{"GANGWAY_PUBLIC_URL": app.URL})
+		visitor := app.NewVisitor().SignIn(mira)
+		visitor.Open("/account").Has(mira)
+
+		useReset(old, askForReset(old, mira)).Is(200)
+
+		visitor.Open("/account").Has("Sign in to Harbour")
+	})
+}
+
 func TestARoleThatCouldUseAReleasesTablesCanUseTheNewOnes(t *testing.T) {
 	fromEachRelease(t, func(t *testing.T, old, app *testkit.App) {
 		role := "role_" + strings.ToLower(rand.Text())

@@ -1,6 +1,7 @@
 package appconf
 
 import (
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -23,11 +24,24 @@ func (s *Settings) Brand() Brand {
 	if s.LogoURL != nil {
 		brand.LogoURL = *s.LogoURL
 	}
-	rgb, _ := strconv.ParseUint(strings.TrimPrefix(s.Color, "#"), 16, 32)
-	if brightness := (299*(rgb>>16) + 587*(rgb>>8&0xFF) + 114*(rgb&0xFF)) / 1000; brightness > 140 {
-		brand.TextColor = "#111111"
+	// WCAG asks for a contrast of 4.5. Wherever white falls short of that, black reaches it.
+	if 1.05/(luminance(s.Color)+0.05) < 4.5 {
+		brand.TextColor = "#000000"
 	}
 	return brand
+}
+
+// luminance is WCAG's relative luminance of a hex colour.
+func luminance(color string) float64 {
+	rgb, _ := strconv.ParseUint(strings.TrimPrefix(color, "#"), 16, 32)
+	linear := func(channel uint64) float64 {
+		value := float64(channel&0xFF) / 255
+		if value <= 0.04045 {
+			return value / 12.92
+		}
+		return math.Pow((value+0.055)/1.055, 2.4)
+	}
+	return 0.2126*linear(rgb>>16) + 0.7152*linear(rgb>>8) + 0.0722*linear(rgb)
 }
 
 var hexColor = regexp.MustCompile(`^([0-9a-f]{3}){1,2}$`)

@@ -27,6 +27,13 @@ const (
 	mostTokenTenants = 425
 )
 
+// What the confirmation mail of a sign-up through the API holds.
+const (
+	ConfirmWithLink = "link"
+	ConfirmWithCode = "code"
+	ConfirmWithBoth = "both"
+)
+
 // Settings are stored as JSON under these names, so the names cannot change.
 type Settings struct {
 	Name         string   `json:"name"`
@@ -39,6 +46,7 @@ type Settings struct {
 	ResetURL       *string `json:"resetUrl"`
 	ReferralURL    *string `json:"referralUrl"`
 	EmailChangeURL *string `json:"emailChangeUrl"`
+	AppURL         *string `json:"appUrl"`
 
 	MailFrom        *string `json:"mailFrom"`
 	LogoURL         *string `json:"logoUrl"`
@@ -64,6 +72,7 @@ type Settings struct {
 	RefreshGraceSeconds *Seconds `json:"refreshGraceSeconds,omitempty"`
 	MaxTokenTenants     int      `json:"maxTokenTenants,omitempty"`
 	MaxCreatedTenants   int      `json:"maxCreatedTenants,omitempty"`
+	ConfirmWith         string   `json:"confirmWith,omitempty"`
 
 	SelfService         bool     `json:"selfService"`
 	MembersSeeMembers   bool     `json:"membersSeeMembers"`
@@ -98,6 +107,7 @@ func Defaults(app uuid.UUID) Settings {
 		RefreshTokenLifetime: 30 * day,
 		RefreshGraceSeconds:  new(defaultRefreshGrace),
 		MaxTokenTenants:      50, // about 5 KiB, which common proxies pass on
+		ConfirmWith:          ConfirmWithLink,
 		MaxCreatedTenants:    20,
 		SelfService:          true,
 	}
@@ -127,12 +137,14 @@ func (s *Settings) Apply(app uuid.UUID, in *fields.Reader) error {
 	fields.Patch(in, "resetUrl", linkPattern(tokenMark), &s.ResetURL)
 	fields.Patch(in, "emailChangeUrl", linkPattern(tokenMark), &s.EmailChangeURL)
 	fields.Patch(in, "referralUrl", linkPattern(codeMark), &s.ReferralURL)
+	fields.Patch(in, "appUrl", parseAppURL, &s.AppURL)
 	fields.Patch(in, "mailFrom", parseSender, &s.MailFrom)
 	fields.Patch(in, "logoUrl", account.WebURL, &s.LogoURL)
 	fields.Patch(in, "termsUrl", account.WebURL, &s.TermsURL)
 	fields.Patch(in, "privacyUrl", account.WebURL, &s.PrivacyURL)
 
 	setText(in, "issuer", account.Line(200), &s.Issuer, defaults.Issuer)
+	setText(in, "confirmWith", account.OneOf(ConfirmWithLink, ConfirmWithCode, ConfirmWithBoth), &s.ConfirmWith, defaults.ConfirmWith)
 	setText(in, "color", parseColor, &s.Color, defaults.Color)
 	setText(in, "defaultLanguage", account.ParseLocale, &s.DefaultLanguage, defaults.DefaultLanguage)
 	setText(in, "termsVersion", account.Line(100), &s.TermsVersion, defaults.TermsVersion)

@@ -45,6 +45,31 @@ func linkPattern(mark string) func(string) (string, error) {
 	}
 }
 
+// parseAppURL takes a web URL, or one of a native app.
+func parseAppURL(s string) (string, error) {
+	if u, err := url.Parse(account.Trim(s)); err == nil && isAppScheme(u.Scheme) && u.Opaque == "" {
+		return account.Line(2000)(s)
+	}
+	return account.WebURL(s)
+}
+
+// WithQuery adds parameters to a URL that may have some. A space is written as %20,
+// because clients that use decodeURIComponent would not turn a + back into one.
+func WithQuery(target string, query url.Values) string {
+	if len(query) == 0 {
+		return target
+	}
+	target, fragment, hasFragment := strings.Cut(target, "#")
+	separator := "?"
+	if strings.Contains(target, "?") {
+		separator = "&"
+	}
+	if target += separator + strings.ReplaceAll(query.Encode(), "+", "%20"); hasFragment {
+		target += "#" + fragment
+	}
+	return target
+}
+
 // isSafeScheme refuses the schemes that run code or read local files.
 func isSafeScheme(scheme string) bool {
 	return !slices.Contains([]string{"", "javascript", "vbscript", "data", "blob", "file"}, scheme)
@@ -107,4 +132,9 @@ var loopbackURL = regexp.MustCompile(`^(http://(?:127\.0\.0\.1|\[::1\]))(?::\d{1
 func (s *Settings) AllowsRedirect(asked string) bool {
 	withoutPort := func(u string) string { return loopbackURL.ReplaceAllString(u, "$1$2") }
 	return slices.ContainsFunc(s.RedirectURLs, func(registered string) bool { return withoutPort(registered) == withoutPort(asked) })
+}
+
+// AllowsAfterSignOut reports whether a sign-out may lead to the URL.
+func (s *Settings) AllowsAfterSignOut(asked string) bool {
+	return s.AllowsRedirect(asked) || s.AppURL != nil && strings.TrimSuffix(*s.AppURL, "/") == strings.TrimSuffix(asked, "/")
 }

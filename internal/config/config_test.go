@@ -34,7 +34,7 @@ func readAll(e *Env) error {
 	e.Worker()
 	e.MonitorPassword()
 	e.MonitorReadOnly()
-	for _, name := range []string{"GANGWAY_OPS_LISTEN", "GANGWAY_MONITOR_LISTEN", "GANGWAY_DEV_INBOX_LISTEN"} {
+	for _, name := range []string{"GANGWAY_OPS_LISTEN", "GANGWAY_MONITOR_LISTEN", "GANGWAY_DEV_INBOX_LISTEN", "GANGWAY_DEV_DEMO_LISTEN"} {
 		e.Listener(name)
 	}
 	return e.Err()

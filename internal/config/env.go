@@ -63,6 +63,7 @@ var Settings = []Setting{
 	{Name: "GANGWAY_MONITOR_READ_ONLY", Default: "false"},
 
 	{Name: "GANGWAY_DEV_INBOX_LISTEN", Default: "127.0.0.1:5002"},
+	{Name: "GANGWAY_DEV_DEMO_LISTEN", Default: "127.0.0.1:5003"},
 }
 
 // Env reads settings and gathers their faults. No fault quotes a secret.

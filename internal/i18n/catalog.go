@@ -36,6 +36,15 @@ func (c *Catalog) Best(locales ...string) *Language {
 	return c.languages["en"]
 }
 
+// Languages returns all languages, in the order of their tags.
+func (c *Catalog) Languages() []*Language {
+	languages := make([]*Language, len(c.offered))
+	for i, tag := range c.offered {
+		languages[i] = c.languages[tag]
+	}
+	return languages
+}
+
 // nearest also finds a language under another code, script or region, such as nb for no, or zh-Hant for zh-TW.
 func (c *Catalog) nearest(locale string) *Language {
 	if exact := c.languages[locale]; exact != nil || locale == "" {

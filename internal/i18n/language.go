@@ -10,15 +10,17 @@ import (
 
 // Values are what a message may name.
 type Values struct {
-	App      string
-	Email    string
-	Tenant   string
-	Role     string
-	Referrer string
-	Inviter  string
-	NewEmail string
-	Lifetime string
-	Count    int
+	App       string
+	Email     string
+	Tenant    string
+	Role      string
+	Referrer  string
+	Inviter   string
+	NewEmail  string
+	Lifetime  string
+	Time      string
+	Parameter string
+	Count     int
 }
 
 // Language is one set of messages.

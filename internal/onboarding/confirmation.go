@@ -1,8 +1,11 @@
 package onboarding
 
 import (
+	"cmp"
 	"context"
+	"errors"
 
+	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/account/password"
 	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/store"
@@ -56,15 +59,52 @@ func (c *Confirmation) Confirm(ctx context.Context, req *Request, in ConfirmInpu
 	}
 	var newHash string
 	if !link.Verified {
-		if newHash, err = in.checkPassword(ctx, hasher, req, link); err != nil {
+		if newHash, err = c.checkPassword(ctx, hasher, req, in, link); err != nil {
 			return store.User{}, err
 		}
 	}
 	return c.store.Links.Confirm(ctx, in.Token, newHash)
 }
 
+// CodeInput is the use of a confirmation code. Its Password is treated as with a link.
+type CodeInput struct {
+	Email    account.Email
+	Code     string
+	Password NewPassword
+}
+
+// ConfirmCode is Confirm by the code in the mail. An unknown address gets the same answers as a wrong code.
+func (c *Confirmation) ConfirmCode(ctx context.Context, req *Request, in CodeInput) (store.User, error) {
+	hasher, leave, err := c.hashes.enter()
+	if err != nil {
+		return store.User{}, err
+	}
+	defer leave()
+	if err := cmp.Or(c.limits.countClient(ctx, req, linksPerClient), req.refusal()); err != nil {
+		return store.User{}, err
+	}
+	if err := c.limits.checkWrongCodes(ctx, req, in.Email.Key); err != nil {
+		return store.User{}, err
+	}
+	link, confirm, err := c.store.Links.CheckCode(ctx, req.App.UUID, in.Email.Key, in.Code)
+	switch {
+	case errors.Is(err, store.ErrCodeGuesses):
+		return store.User{}, tooMany(ReasonCodeLimit, store.WrongCodesWindow)
+	case errors.Is(err, store.ErrCodeWrong):
+		c.limits.noteWrongCode(ctx, req, in.Email.Key)
+	}
+	var newHash string
+	if err == nil && !link.Verified {
+		newHash, err = c.checkPassword(ctx, hasher, req, ConfirmInput{Password: in.Password}, link)
+	}
+	if err != nil {
+		return store.User{}, err
+	}
+	return confirm(newHash)
+}
+
 // checkPassword returns the hash of a replacing password, or "" if the old one stays.
-func (in ConfirmInput) checkPassword(ctx context.Context, hasher *password.Hasher, req *Request, link store.Link) (newHash string, err error) {
+func (c *Confirmation) checkPassword(ctx context.Context, hasher *password.Hasher, req *Request, in ConfirmInput, link store.Link) (newHash string, err error) {
 	given := in.Password.Password
 	switch {
 	case in.Password.Confirmation != "":
@@ -74,11 +114,7 @@ func (in ConfirmInput) checkPassword(ctx context.Context, hasher *password.Hashe
 		}
 		return hasher.Hash(ctx, given)
 	case given != "":
-		right, err := hasher.Verify(ctx, given, link.PasswordHash)
-		if err == nil && !right {
-			err = store.ErrCredentials.On("password")
-		}
-		return "", err
+		return "", problem.OnField(c.limits.checkGuess(ctx, req, hasher, link.EmailKey, given, link.PasswordHash), "password")
 	case in.Careful && NeedsPassword(link):
 		return "", problem.Required.On("password")
 	}

@@ -1,6 +1,7 @@
 package onboarding
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -17,7 +18,11 @@ type EmailChanges struct {
 	hashes *hashQueue
 }
 
-var errUnchanged = problem.New("unchanged", "This is the account's address already.")
+func checkDiffers(req *Request, field string, wanted account.Email, presentKey string) {
+	if wanted.Key != "" && wanted.Key == presentKey {
+		req.Problems.Add(field, problem.New("unchanged", "This is the account's address already."))
+	}
+}
 
 // Ask mails a link to the address that a signed-in user wants. Nothing changes until that link is used.
 // Whether the address has an account makes no difference here; only the reader of the mail finds that out.
@@ -30,9 +35,10 @@ func (e *EmailChanges) Ask(ctx context.Context, req *Request, user store.Account
 		return err
 	}
 	defer leave()
-	if to.Key == user.EmailKey {
-		req.Problems.Add("email", errUnchanged)
+	if !user.Verified {
+		return errNotVerified // support has moved the account, and that address could not undo this
 	}
+	checkDiffers(req, "email", to, user.EmailKey)
 	if err := e.limits.checkCurrentPassword(ctx, req, hasher, user, currentPassword); err != nil {
 		return err
 	}
@@ -52,13 +58,23 @@ func (e *EmailChanges) Open(ctx context.Context, req *Request, token string, und
 	return change, err
 }
 
+// ChangeInput is the use of the link to a new address.
+//
+// A stranger may have asked to move their own account there, hoping that the mailbox's owner
+// confirms and so hands them its invitations. The account's password rules that out.
+type ChangeInput struct {
+	Token, CurrentPassword string
+	// Careful requires the password if the address has an open invitation. Otherwise it is checked only if it is given.
+	Careful bool
+}
+
 // Confirm carries out the change that a link was mailed for. Repeating it changes nothing.
 // It returns store.ErrTaken if another account has the address. A problem with the link is tied to no field.
-func (e *EmailChanges) Confirm(ctx context.Context, req *Request, token string) (store.User, error) {
+func (e *EmailChanges) Confirm(ctx context.Context, req *Request, in ChangeInput) (store.User, error) {
 	if err := req.refusal(); err != nil {
 		return store.User{}, err
 	}
-	change, err := e.store.EmailChanges.Find(ctx, token, false)
+	change, err := e.store.EmailChanges.Find(ctx, in.Token, false)
 	if err != nil {
 		return store.User{}, err
 	}
@@ -68,7 +84,17 @@ func (e *EmailChanges) Confirm(ctx context.Context, req *Request, token string) 
 	if err := req.checkSelfService(); err != nil {
 		return store.User{}, err
 	}
-	return e.store.EmailChanges.Confirm(ctx, token)
+	if in.CurrentPassword != "" || in.Careful && change.Invited && !change.Used {
+		hasher, leave, err := e.hashes.enter()
+		if err != nil {
+			return store.User{}, err
+		}
+		defer leave()
+		if err := e.limits.checkCurrentPassword(ctx, req, hasher, change.Account, in.CurrentPassword); err != nil {
+			return store.User{}, err
+		}
+	}
+	return e.store.EmailChanges.Confirm(ctx, in.Token)
 }
 
 // Undo gives an account back to its former address, by a link that Open has found. The token is then a reset link.
@@ -100,9 +126,7 @@ func (e *EmailChanges) Correct(ctx context.Context, req *Request, in CorrectionI
 	if in.Password == "" {
 		req.Problems.Add("password", problem.Required)
 	}
-	if in.NewEmail.Key != "" && in.NewEmail.Key == in.Email.Key {
-		req.Problems.Add("newEmail", errUnchanged)
-	}
+	checkDiffers(req, "newEmail", in.NewEmail, in.Email.Key)
 	if err := req.refusal(); err != nil {
 		return store.User{}, err
 	}
@@ -110,10 +134,15 @@ func (e *EmailChanges) Correct(ctx context.Context, req *Request, in CorrectionI
 	if err != nil {
 		return store.User{}, err
 	}
-	return e.correct(ctx, user, in.NewEmail)
+	return e.CorrectChecked(ctx, req, user, in.NewEmail)
 }
 
-func (e *EmailChanges) correct(ctx context.Context, user store.Account, to account.Email) (store.User, error) {
+// CorrectChecked is Correct for a caller who has given the password before.
+func (e *EmailChanges) CorrectChecked(ctx context.Context, req *Request, user store.Account, to account.Email) (store.User, error) {
+	checkDiffers(req, "newEmail", to, user.EmailKey)
+	if err := cmp.Or(e.limits.countClient(ctx, req, signInsPerClient), req.refusal()); err != nil {
+		return store.User{}, err
+	}
 	if user.Verified {
 		return store.User{}, store.ErrAlreadyConfirmed // before it uses up a limit
 	}

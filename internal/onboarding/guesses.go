@@ -19,7 +19,13 @@ var (
 	guessesPerAccount          = ratelimit.Rule{Name: "guesses", Limit: 100, Window: 15 * time.Minute}
 	// ownersClients is a set, not a limit: a client is in it while its count is used up.
 	ownersClients = ratelimit.Rule{Name: "known", Limit: 1, Window: 30 * 24 * time.Hour}
+
+	// The store counts wrong codes for each account. This count also holds across the accounts that an address has in turn, and without one.
+	wrongCodesPerAddress = ratelimit.Rule{Name: "code", Limit: store.MaxWrongCodes, Window: store.WrongCodesWindow}
 )
+
+// ReasonCodeLimit is the LimitError of too many wrong confirmation codes.
+const ReasonCodeLimit = "code_limit"
 
 const fieldCurrentPassword = "currentPassword"
 
@@ -87,4 +93,12 @@ func (l limits) trustClient(ctx context.Context, req *Request, emailKey string) 
 
 func accountAndClient(req *Request, emailKey string) string {
 	return addressIn(req.App.UUID, emailKey) + " " + req.network()
+}
+
+func (l limits) checkWrongCodes(ctx context.Context, req *Request, emailKey string) error {
+	return tooMany(ReasonCodeLimit, l.limiter.Peek(ctx, wrongCodesPerAddress, addressIn(req.App.UUID, emailKey)))
+}
+
+func (l limits) noteWrongCode(ctx context.Context, req *Request, emailKey string) {
+	l.limiter.Take(ctx, wrongCodesPerAddress, addressIn(req.App.UUID, emailKey))
 }

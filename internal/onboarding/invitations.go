@@ -108,8 +108,8 @@ func (v *Invitations) describe(ctx context.Context, req *Request, invitation sto
 	return offer, req.CheckAppEnabled()
 }
 
-// SignUp gives the invitee of an offer from Open an account, whose address the link has proven.
-func (v *Invitations) SignUp(ctx context.Context, req *Request, offer Offer, chosen NewPassword, consents Consents) error {
+// SignUp gives the invitee of an offer from Open an account, whose address the link has proven. The offer sets its address and language.
+func (v *Invitations) SignUp(ctx context.Context, req *Request, offer Offer, in SignUpInput) error {
 	hasher, leave, err := v.signUp.hashes.enter()
 	if err != nil {
 		return err
@@ -118,12 +118,12 @@ func (v *Invitations) SignUp(ctx context.Context, req *Request, offer Offer, cho
 	if err := v.limits.countClient(ctx, req, linksPerClient); err != nil {
 		return err
 	}
-	in := SignUpInput{Email: account.Email{Typed: offer.Email, Key: offer.EmailKey}, Locale: offer.Language, Password: chosen, Consents: consents}
+	in.Email, in.Locale = account.Email{Typed: offer.Email, Key: offer.EmailKey}, offer.Language
 	record := in.check(req)
 	if err := req.refusal(); err != nil {
 		return err
 	}
 	record.Invitation, record.Proven = &offer.UUID, true
-	_, err = v.signUp.register(ctx, hasher, req.App, record, chosen.Password)
+	_, err = v.signUp.register(ctx, hasher, req.App, &record, in.Password.Password)
 	return err
 }

@@ -67,13 +67,17 @@ func (l limits) countClient(ctx context.Context, req *Request, rule ratelimit.Ru
 // addressIn keeps the counts of apps apart, so that traffic in one app cannot lock anyone out of another.
 func addressIn(app uuid.UUID, emailKey string) string { return app.String() + " " + emailKey }
 
-// allowsMailTo counts a mail that anybody can ask for, and reports whether it may go.
 func (l limits) allowsMailTo(ctx context.Context, user store.Account) bool {
+	return l.countMailTo(ctx, user) == nil
+}
+
+// countMailTo counts a mail that anybody can ask for.
+func (l limits) countMailTo(ctx context.Context, user store.Account) error {
 	rule := mailsPerRecipient
 	if time.Since(user.CreatedAt) < rule.Window {
 		rule = mailsBesideSignUp
 	}
-	return l.limiter.Take(ctx, rule, addressIn(user.AppUUID, user.EmailKey)) == 0
+	return tooMany("recipient_limit", l.limiter.Take(ctx, rule, addressIn(user.AppUUID, user.EmailKey)))
 }
 
 func (l limits) countInviter(ctx context.Context, admin uuid.UUID) error {

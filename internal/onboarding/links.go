@@ -1,6 +1,7 @@
 package onboarding
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -62,6 +63,17 @@ func (l *Links) Replace(ctx context.Context, req *Request, purpose store.Purpose
 	return l.store.Links.RequestFromPage(ctx, purpose, expired.Account, token)
 }
 
+// Resend mails a new confirmation to someone who has given the password. They may know that a limit is in the way.
+func (l *Links) Resend(ctx context.Context, req *Request, user store.Account, page string) error {
+	if err := cmp.Or(l.limits.countClient(ctx, req, linksPerClient), checkLinkUseful(store.Confirm, user)); err != nil {
+		return err
+	}
+	if err := l.limits.countMailTo(ctx, user); err != nil {
+		return err
+	}
+	return l.store.Links.RequestFromPage(ctx, store.Confirm, user, page)
+}
+
 // MailToAllApps is Replace for someone whose link is unknown, so that nothing tells their app.
 func (l *Links) MailToAllApps(ctx context.Context, req *Request, purpose store.Purpose, email account.Email, token string) error {
 	if err := l.limits.countClient(ctx, req, linksPerClient); err != nil {
@@ -97,14 +109,14 @@ func checkLinkUseful(purpose store.Purpose, user store.Account) error {
 
 // afterSecondSignUp helps someone whose sign-up was refused because their address has an unconfirmed account.
 // It may be their own, whose mail they have lost, or a stranger's. A fresh link serves for both.
-func (l *Links) afterSecondSignUp(ctx context.Context, req *Request, email account.Email, locale string) error {
-	user, err := l.store.Users.Account(ctx, req.App.UUID, email.Key)
+func (l *Links) afterSecondSignUp(ctx context.Context, req *Request, in SignUpInput, mayMail bool) error {
+	user, err := l.store.Users.Account(ctx, req.App.UUID, in.Email.Key)
 	if errors.Is(err, store.ErrNotFound) || err == nil && checkLinkUseful(store.Confirm, user) != nil {
 		return nil
 	} else if err != nil {
 		return err
 	}
-	return l.store.Links.Contest(ctx, user, locale, func() bool { return l.limits.allowsMailTo(ctx, user) })
+	return l.store.Links.Contest(ctx, user, in.Locale, func() bool { return mayMail && l.limits.allowsMailTo(ctx, user) })
 }
 
 // findUsable returns a link of the request's app, or says why it cannot be used.

@@ -37,6 +37,8 @@ type UseCases struct {
 	Confirmation   *Confirmation
 	Reset          *Reset
 	SignIn         *SignIn
+	Browsers       *Browsers
+	Erasure        *Erasure
 	Tokens         *Tokens
 	Invitations    *Invitations
 	Referrals      *Referrals
@@ -58,14 +60,17 @@ func New(options Options) *UseCases {
 	links := &Links{store: db, apps: apps, limits: limits}
 	queries := newQueryBound(options.HashConcurrency, db.PoolSize())
 	signUp := &SignUp{store: db, catalog: options.Catalog, links: links, limits: limits, hashes: hashes, queries: queries}
+	signIn := &SignIn{store: db, log: options.Log, limits: limits, hashes: hashes}
 	return &UseCases{
 		Apps:           apps,
 		SignUp:         signUp,
 		Links:          links,
 		Confirmation:   &Confirmation{store: db, links: links, limits: limits, hashes: hashes},
 		Reset:          &Reset{store: db, links: links, limits: limits, hashes: hashes},
-		SignIn:         &SignIn{store: db, log: options.Log, limits: limits, hashes: hashes},
-		Tokens:         &Tokens{store: db},
+		SignIn:         signIn,
+		Browsers:       &Browsers{store: db, signIn: signIn, signUp: signUp, limits: limits, publicURL: options.PublicURL},
+		Erasure:        &Erasure{store: db, limits: limits, hashes: hashes},
+		Tokens:         &Tokens{store: db, publicURL: options.PublicURL},
 		Invitations:    &Invitations{store: db, apps: apps, signUp: signUp, limits: limits, publicURL: options.PublicURL},
 		Referrals:      &Referrals{store: db, limits: limits},
 		PasswordChange: &PasswordChange{store: db, limits: limits, hashes: hashes},

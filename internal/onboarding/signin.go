@@ -26,63 +26,71 @@ type SignInInput struct {
 	Binding  store.CodeBinding
 }
 
+var errNotVerified = problem.New("email_not_verified", "Confirm the address first: the link is in the mail.").On("email")
+
 // Run checks the password, opens a session and returns its code.
 func (s *SignIn) Run(ctx context.Context, req *Request, in SignInInput) (code string, err error) {
-	hasher, leave, err := s.hashes.enter()
-	if err != nil {
-		return "", err
-	}
-	defer leave()
-	if err := s.limits.countClient(ctx, req, signInsPerClient); err != nil {
-		return "", err
-	}
 	in.check(req)
-	if err := req.refusal(); err != nil {
-		return "", err
-	}
-
-	user, err := s.authenticate(ctx, hasher, req, in)
-	if err != nil {
-		return "", err
-	}
-	session := store.NewSession{Binding: in.Binding, UserAgent: req.UserAgent}
-	code, err = s.store.Sessions.Open(ctx, user, session)
-	if errors.Is(err, store.ErrCredentials) && hasher.Outdated(user.PasswordHash) {
-		// The stored hash has changed since it was read. A concurrent sign-in may only have upgraded it, so check again.
-		if user, err = s.authenticate(ctx, hasher, req, in); err == nil {
-			code, err = s.store.Sessions.Open(ctx, user, session)
+	err = s.run(ctx, req, in.Email, in.Password, func(user store.Account) (err error) {
+		if !user.Verified {
+			return errNotVerified
 		}
-	}
-	if err == nil && hasher.Outdated(user.PasswordHash) {
-		s.upgradeHash(ctx, hasher, user, in.Password)
-	}
+		code, err = s.store.Sessions.Open(ctx, user, store.NewSession{Binding: in.Binding, UserAgent: req.UserAgent})
+		return err
+	})
 	return code, err
 }
 
-func (in SignInInput) check(req *Request) {
-	if in.Password == "" {
+// run checks a password, and calls open with its account, which may be unconfirmed.
+func (s *SignIn) run(ctx context.Context, req *Request, email account.Email, given string, open func(store.Account) error) error {
+	hasher, leave, err := s.hashes.enter()
+	if err != nil {
+		return err
+	}
+	defer leave()
+	if err := s.limits.countClient(ctx, req, signInsPerClient); err != nil {
+		return err
+	}
+	if given == "" {
 		req.Problems.Add("password", problem.Required)
 	}
+	req.Problems.PutFirst("appUuid", "email", "password", "redirectUri")
+	if err := req.refusal(); err != nil {
+		return err
+	}
+
+	user, err := s.authenticate(ctx, hasher, req, email, given)
+	if err != nil {
+		return err
+	}
+	if err = open(user); errors.Is(err, store.ErrCredentials) && hasher.Outdated(user.PasswordHash) {
+		// The stored hash has changed since it was read. A concurrent sign-in may only have upgraded it, so check again.
+		if user, err = s.authenticate(ctx, hasher, req, email, given); err == nil {
+			err = open(user)
+		}
+	}
+	if err == nil && user.Verified && hasher.Outdated(user.PasswordHash) {
+		s.upgradeHash(ctx, hasher, user, given)
+	}
+	return err
+}
+
+func (in SignInInput) check(req *Request) {
 	if req.App != nil && !req.App.AllowsRedirect(in.Binding.RedirectURI) {
 		req.Problems.Add("redirectUri", problem.New("not_registered", "This is not exactly one of the app's redirectUrls."))
 	}
 	if req.Settings().RequirePKCE && in.Binding.Challenge == "" {
 		req.Problems.Add("codeChallenge", problem.New(problem.Required.Reason, "This app requires PKCE. Send the SHA-256 of the verifier in base64url."))
 	}
-	req.Problems.PutFirst("appUuid", "email", "password", "redirectUri")
 }
 
-// authenticate also requires a confirmed address.
-func (s *SignIn) authenticate(ctx context.Context, hasher *password.Hasher, req *Request, in SignInInput) (store.Account, error) {
-	user, err := authenticate(ctx, req, s.store, s.limits, hasher, in.Email, in.Password)
-	if err != nil {
-		return user, err
+// authenticate trusts the client only for a confirmed account, because a stranger may have made any other.
+func (s *SignIn) authenticate(ctx context.Context, hasher *password.Hasher, req *Request, email account.Email, given string) (store.Account, error) {
+	user, err := authenticate(ctx, req, s.store, s.limits, hasher, email, given)
+	if err == nil && user.Verified {
+		s.limits.trustClient(ctx, req, email.Key)
 	}
-	if !user.Verified {
-		return user, problem.New("email_not_verified", "Confirm the address first: the link is in the mail.").On("email")
-	}
-	s.limits.trustClient(ctx, req, in.Email.Key)
-	return user, nil
+	return user, err
 }
 
 // upgradeHash only logs a failure, because the next sign-in tries again.

@@ -40,22 +40,28 @@ type SignUpInput struct {
 	InvitationToken string
 
 	Idempotency *store.Idempotency
+	Hosted      bool // its mail holds a code too
 }
 
 // SignedUp is a new account.
 type SignedUp struct {
 	User     store.User
 	Replayed bool // an earlier request with the same idempotency key made it
+
+	account store.Account // enough of it to sign a browser in; not set on a replay
 }
 
 // Run checks the input, and stores the user together with the jobs that follow.
 func (s *SignUp) Run(ctx context.Context, req *Request, in SignUpInput) (SignedUp, error) {
 	result, err := s.run(ctx, req, in)
-	if onlyTaken := errors.Is(err, store.ErrTaken) && len(problem.In(err)) == 1; onlyTaken {
-		err = cmp.Or(s.queries.run(ctx, func() error { return s.links.afterSecondSignUp(ctx, req, in.Email, in.Locale) }), err)
+	if errors.Is(err, store.ErrTaken) {
+		mayMail := onlyTaken(err)
+		err = cmp.Or(s.queries.run(ctx, func() error { return s.links.afterSecondSignUp(ctx, req, in, mayMail) }), err)
 	}
 	return result, err
 }
+
+func onlyTaken(err error) bool { return errors.Is(err, store.ErrTaken) && len(problem.In(err)) == 1 }
 
 func (s *SignUp) run(ctx context.Context, req *Request, in SignUpInput) (SignedUp, error) {
 	hasher, leave, err := s.hashes.enter()
@@ -83,14 +89,16 @@ func (s *SignUp) run(ctx context.Context, req *Request, in SignUpInput) (SignedU
 		return SignedUp{}, err
 	}
 
-	user, err := s.register(ctx, hasher, req.App, record, in.Password.Password)
+	user, err := s.register(ctx, hasher, req.App, &record, in.Password.Password)
 	if problem.In(err) != nil {
 		// Such a request may also have committed while this one was hashing.
 		if first, err := s.replay(ctx, hasher, req, in); first.Replayed || err != nil {
 			return first, err
 		}
 	}
-	return SignedUp{User: user}, err
+	return SignedUp{User: user, account: store.Account{
+		UUID: user.UUID, AppUUID: user.AppUUID, Email: user.Email, EmailKey: in.Email.Key, PasswordHash: record.PasswordHash, Verified: user.EmailVerified,
+	}}, err
 }
 
 // check applies the rules that need no database, and returns the record to store.
@@ -101,7 +109,7 @@ func (in SignUpInput) check(req *Request) store.SignUp {
 		"acceptedTermsAndConditions", "acceptedDataPrivacy", "acceptPrivacyPolicy")
 	return store.SignUp{
 		Email: in.Email, Locale: in.Locale, Profile: in.Profile, Referrer: in.Referrer, TenantName: in.TenantName,
-		Consents: consents, Idempotency: in.Idempotency,
+		Consents: consents, Idempotency: in.Idempotency, Hosted: in.Hosted,
 	}
 }
 
@@ -185,7 +193,7 @@ func (s *SignUp) replay(ctx context.Context, hasher *password.Hasher, req *Reque
 
 // register hashes the password, if there is one, and stores the user. The limit per recipient does not
 // apply to the confirmation mail, because an address can be signed up only once.
-func (s *SignUp) register(ctx context.Context, hasher *password.Hasher, app *store.App, record store.SignUp, chosen string) (user store.User, err error) {
+func (s *SignUp) register(ctx context.Context, hasher *password.Hasher, app *store.App, record *store.SignUp, chosen string) (user store.User, err error) {
 	if chosen != "" {
 		if record.PasswordHash, err = hasher.Hash(ctx, chosen); err != nil {
 			return user, err
@@ -196,7 +204,7 @@ func (s *SignUp) register(ctx context.Context, hasher *password.Hasher, app *sto
 		record.TenantName = s.catalog.Best(record.Locale, app.DefaultLanguage).Text("tenant.first", i18n.Values{App: app.Name})
 	}
 	err = s.queries.run(ctx, func() (err error) {
-		user, err = s.store.Users.SignUp(ctx, record)
+		user, err = s.store.Users.SignUp(ctx, *record)
 		return err
 	})
 	return user, err

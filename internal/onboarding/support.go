@@ -47,7 +47,7 @@ func (s *Support) CreateUser(ctx context.Context, req *Request, in NewUserInput)
 	if err := req.refusal(); err != nil {
 		return store.User{}, err
 	}
-	return s.signUp.register(ctx, hasher, req.App, store.SignUp{
+	return s.signUp.register(ctx, hasher, req.App, &store.SignUp{
 		Email: in.Email, Proven: in.EmailVerified, PasswordHash: in.PasswordHash,
 		Locale: in.Locale, TenantName: in.TenantName, Profile: in.Profile, ByApp: &in.AppMade,
 	}, in.Password)

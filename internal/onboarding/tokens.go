@@ -15,19 +15,23 @@ import (
 )
 
 // Tokens issues and checks the tokens of a sign-in.
-type Tokens struct{ store *store.Store }
+type Tokens struct {
+	store     *store.Store
+	publicURL string
+}
 
 // TokenInput is a refresh token, or else a code.
 type TokenInput struct {
 	RefreshToken string
 	Redemption   store.Redemption
-	Nonce        string
+	Nonce        string // OpenID has it from the authorization instead
+	Protocol     store.Protocol
 }
 
 // Grant is a fresh set of tokens.
 type Grant struct {
 	AccessToken, IDToken, RefreshToken string
-	RedirectURI                        string
+	RedirectURI, Scope                 string
 	ExpiresAt                          time.Time // of the access token
 }
 
@@ -43,8 +47,10 @@ func (t *Tokens) Issue(ctx context.Context, req *Request, in TokenInput) (Grant,
 	}
 	var session store.Session
 	if in.RefreshToken != "" {
-		session, err = t.store.Sessions.Refresh(ctx, req.App, in.RefreshToken)
+		session, err = t.store.Sessions.RefreshBy(ctx, req.App, in.Protocol, in.RefreshToken)
+		session.Nonce = "" // it belongs to the first id token only
 	} else {
+		in.Redemption.Protocol = in.Protocol
 		session, err = t.store.Sessions.Redeem(ctx, req.App, in.Redemption)
 	}
 	if err != nil {
@@ -56,12 +62,17 @@ func (t *Tokens) Issue(ctx context.Context, req *Request, in TokenInput) (Grant,
 	}
 
 	access := accessClaims(req.App, user, session)
-	accessToken, accessErr := token.Sign(access, keyID, key)
-	idToken, idErr := token.Sign(idClaims(access, user, in.Nonce), keyID, key)
-	return Grant{
-		AccessToken: accessToken, IDToken: idToken, RefreshToken: session.RefreshToken,
-		RedirectURI: session.RedirectURI, ExpiresAt: access.ExpiresAt.Time,
-	}, errors.Join(accessErr, idErr)
+	id := idClaims(access, in.Nonce, userdocksIdentity(user))
+	if in.Protocol == store.OpenID {
+		access.Issuer = Issuer(t.publicURL, req.App.UUID)
+		id = idClaims(access, session.Nonce, identity(user, session.Scope))
+	}
+	grant := Grant{RefreshToken: session.RefreshToken, RedirectURI: session.RedirectURI, Scope: session.Scope, ExpiresAt: access.ExpiresAt.Time}
+	grant.AccessToken, err = token.Sign(access, keyID, key)
+	if err == nil && (in.Protocol != store.OpenID || hasScope(session.Scope, "openid")) {
+		grant.IDToken, err = token.Sign(id, keyID, key)
+	}
+	return grant, err
 }
 
 func accessClaims(app *store.App, user store.User, session store.Session) token.Claims {
@@ -71,18 +82,23 @@ func accessClaims(app *store.App, user store.User, session store.Session) token.
 			Issuer: app.Issuer, Subject: user.UUID.String(), ID: uuid.NewString(),
 			IssuedAt: jwt.NewNumericDate(now), ExpiresAt: jwt.NewNumericDate(now.Add(app.AccessTokenLifetime.Duration())),
 		},
-		App: app.UUID, Use: token.Access, Session: session.UUID, AuthTime: session.CreatedAt.Unix(),
+		App: app.UUID, Use: token.Access, Session: session.UUID, AuthTime: session.AuthTime.Unix(),
 		Tenants: tenants[:min(len(tenants), app.MaxTokenTenants)], TenantsTruncated: len(tenants) > app.MaxTokenTenants,
 		Scope: session.Scope,
 	}
 }
 
-func idClaims(access token.Claims, user store.User, nonce string) token.Claims {
+func idClaims(access token.Claims, nonce string, identity token.Identity) token.Claims {
 	id := access
-	id.Use, id.ID, id.Scope, id.Nonce = token.ID, uuid.NewString(), "", nonce
-	id.Email, id.EmailVerified, id.Locale = user.Email, user.EmailVerified, user.Locale
-	id.Name, id.GivenName, id.FamilyName = user.Name, user.GivenName, user.FamilyName
+	id.Use, id.ID, id.Scope, id.Nonce, id.Identity = token.ID, uuid.NewString(), "", nonce, identity
 	return id
+}
+
+// userdocksIdentity is what an id token from /tokens holds, whatever its scope.
+func userdocksIdentity(user store.User) token.Identity {
+	return token.Identity{
+		Email: user.Email, EmailVerified: &user.EmailVerified, Locale: user.Locale, Name: user.Name, GivenName: user.GivenName, FamilyName: user.FamilyName,
+	}
 }
 
 // memberships lists the tenants that the user administers before the others, and leaves out disabled ones.
@@ -103,19 +119,36 @@ func memberships(user store.User) []token.Membership {
 // Holder returns the user and the session of an access token, or token.ErrInvalid.
 // It looks the session up, so that a token is refused as soon as its sign-in has ended.
 func (t *Tokens) Holder(ctx context.Context, accessToken string) (user store.Account, session uuid.UUID, err error) {
-	claims, err := token.VerifyAccess(accessToken, func(id uuid.UUID) (*rsa.PublicKey, uuid.UUID, error) {
+	user, claims, err := t.holder(ctx, accessToken)
+	return user, claims.Session, err
+}
+
+func (t *Tokens) holder(ctx context.Context, accessToken string) (user store.Account, claims token.Claims, err error) {
+	if claims, err = token.VerifyAccess(accessToken, t.keyFinder(ctx)); err == nil {
+		user, err = t.store.Sessions.Holder(ctx, claims.App, claims.Session)
+	}
+	if errors.Is(err, store.ErrNotFound) {
+		err = token.ErrInvalid
+	}
+	return user, claims, err
+}
+
+func (t *Tokens) keyFinder(ctx context.Context) token.KeyFinder {
+	return func(id uuid.UUID) (*rsa.PublicKey, uuid.UUID, error) {
 		stored, err := t.store.SigningKeys.Public(ctx, id)
 		if err != nil {
 			return nil, uuid.Nil, err
 		}
 		key, err := x509.ParsePKCS1PublicKey(stored.DER)
 		return key, stored.AppUUID, err
-	})
-	if err == nil {
-		user, err = t.store.Sessions.Holder(ctx, claims.App, claims.Session)
 	}
-	if errors.Is(err, store.ErrNotFound) {
-		err = token.ErrInvalid
+}
+
+// KeySet returns the keys that verify an app's tokens.
+func (t *Tokens) KeySet(ctx context.Context, app uuid.UUID) (set token.KeySet, err error) {
+	published, err := t.store.SigningKeys.Published(ctx, app)
+	for _, key := range published {
+		err = errors.Join(err, set.Add(key.UUID, key.DER))
 	}
-	return user, claims.Session, err
+	return set, err
 }

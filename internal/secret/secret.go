@@ -8,8 +8,10 @@ import (
 	"crypto/hmac"
 	"crypto/rand"
 	"crypto/sha256"
+	"encoding/binary"
 	"encoding/hex"
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/google/uuid"
@@ -88,6 +90,11 @@ func newCipher(secret string) (cipher.AEAD, error) {
 // id, so a mail that is sent again holds the same link, although no token is stored.
 func (k *Keyring) LinkToken(job uuid.UUID) string {
 	return hex.EncodeToString(MAC(k.linkKey, job.String())[:20])
+}
+
+// LinkCode returns the six digits that may stand beside that link.
+func (k *Keyring) LinkCode(job uuid.UUID) string {
+	return fmt.Sprintf("%06d", binary.BigEndian.Uint64(MAC(k.linkKey, "code", job.String()))%1_000_000)
 }
 
 // Seal encrypts plain for the row with that id; it opens for no other row.

@@ -18,21 +18,44 @@ func (s *Site) confirmPage(c *web.Call) error {
 		if p.pressed("reject") {
 			return s.disown(p)
 		}
+		holder, err := p.ticketHolder()
+		if err != nil {
+			return err
+		}
+		careful := holder == nil || holder.UUID != link.UUID // or this browser has given the password already
 		if in != nil {
-			input := onboarding.ConfirmInput{Token: linkToken(c), Password: web.ReadNewPassword(in), Careful: true}
+			input := onboarding.ConfirmInput{Token: linkToken(c), Password: web.ReadNewPassword(in), Careful: careful}
 			_, err := s.uses.Confirmation.Confirm(c.Ctx, c.CallerWith(in), input)
 			if err == nil {
-				return p.show(http.StatusOK, "confirmed")
+				return p.finish("confirmed", addressOf(link.Account))
 			}
 			if !p.keepFieldProblems(err) {
 				return err
 			}
+			if input.Password.Confirmation != "" || link.PasswordHash == "" {
+				p.sent.Set("action", "replace") // the problems belong to that form, whatever a client has called it
+			}
 		}
 		if link.PasswordHash == "" {
-			return p.ask("welcome", form{Action: "replace", Button: p.say("page.confirm.replaceButton"), Fields: p.newPasswordFields("password")})
+			return p.ask("welcome", p.form("replace", "page.confirm.replaceButton", p.newPasswordFields("password")...))
 		}
-		return p.ask("confirm", p.confirmForms(link)...)
+		return p.ask("confirm", p.confirmForms(link, careful && onboarding.NeedsPassword(link))...)
 	})
+}
+
+// showConfirmed is the page of a link whose work is done, as after a double click. A browser that has waited for that can go on.
+func (p *page) showConfirmed(link store.Link) error {
+	if p.IsWrite() {
+		return p.finish("confirmed", addressOf(link.Account))
+	}
+	holder, err := p.ticketHolder()
+	if err != nil {
+		return err
+	}
+	if holder != nil && holder.UUID == link.UUID {
+		return p.show(http.StatusOK, "confirmed", p.form("confirm", "link.continue"))
+	}
+	return p.show(http.StatusOK, "confirmed")
 }
 
 func (s *Site) disown(p *page) error {
@@ -55,31 +78,26 @@ func (s *Site) showIfDisowned(c *web.Call) error {
 	return s.newPage(c, locale).show(http.StatusOK, "removed")
 }
 
-func (p *page) confirmForms(link store.Link) []form {
-	forms := []form{{Action: "confirm", Button: p.say("page.confirm.button")}}
-	if onboarding.NeedsPassword(link) {
-		forms = p.confirmWithPasswordForms(link, forms[0])
+func (p *page) confirmForms(link store.Link, withPassword bool) []form {
+	forms := []form{p.form("confirm", "page.confirm.button")}
+	if withPassword {
+		forms = p.confirmWithPasswordForms(link)
 	}
 	if !link.Established {
-		forms = append(forms, form{Action: "reject", Intro: p.say("page.confirm.notMe"), Button: p.say("page.confirm.notMeButton"), Aside: true})
+		reject := p.form("reject", "page.confirm.notMeButton")
+		reject.Intro, reject.Look = p.say("page.confirm.notMe"), lookAside
+		forms = append(forms, reject)
 	}
 	return forms
 }
 
-func (p *page) confirmWithPasswordForms(link store.Link, confirm form) []form {
+func (p *page) confirmWithPasswordForms(link store.Link) []form {
+	confirm := p.form("confirm", "page.confirm.button", p.field("password", "password", "current-password", "password"))
 	confirm.Intro = p.say("page.confirm.doubtReason")
 	if link.GrantsMembership {
 		confirm.Intro = p.say("page.confirm.passwordReason")
 	}
-	replace := form{Action: "replace", Summary: p.say("page.confirm.replace"), Button: p.say("page.confirm.replaceButton")}
-	replace.Open = p.pressed(replace.Action)
-	confirm.Fields = []formField{p.field("password", "password", "current-password", "password")}
-	replace.Fields = p.newPasswordFields("newPassword")
-	// Both forms have a field "password". Its problem belongs to the form that was sent.
-	if replace.Open {
-		confirm.Fields[0].Error = ""
-	} else {
-		replace.Fields[0].Error = ""
-	}
+	replace := p.form("replace", "page.confirm.replaceButton", p.newPasswordFields("newPassword")...)
+	replace.Summary = p.say("page.confirm.replace")
 	return []form{confirm, replace}
 }

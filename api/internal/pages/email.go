@@ -18,15 +18,28 @@ func (s *Site) emailPage(c *web.Call) error {
 		err = p.checkOffer(change)
 	}
 	if err == nil && c.IsWrite() {
-		_, err = s.uses.EmailChanges.Confirm(c.Ctx, c.Caller, c.PathToken("token"))
+		err = s.confirmChange(p)
 	}
 	switch {
-	case err != nil:
-		return p.showRefusedOffer("email", err)
-	case c.IsWrite() || change.Used:
+	case err == nil && (c.IsWrite() || change.Used):
 		return p.show(http.StatusOK, "emailChanged")
+	case err != nil && (errors.Is(err, store.ErrTaken) || !p.keepFieldProblems(err)):
+		return p.showRefusedOffer("email", err)
+	case !change.Invited && p.problems == nil:
+		return p.ask("email", p.form("confirm", "page.email.button"))
 	}
-	return p.show(http.StatusOK, "email", form{Action: "confirm", Button: p.say("page.email.button")})
+	confirm := p.form("confirm", "page.email.button", p.currentPasswordField())
+	confirm.Intro, confirm.Username = p.say("page.email.passwordReason"), "" // the account's present address is not this reader's to see
+	return p.ask("email", confirm)
+}
+
+func (s *Site) confirmChange(p *page) error {
+	in, err := p.readForm("confirm")
+	if err != nil {
+		return err
+	}
+	input := onboarding.ChangeInput{Token: p.PathToken("token"), CurrentPassword: in.String("currentPassword"), Careful: true}
+	return failed(s.uses.EmailChanges.Confirm(p.Ctx, p.CallerWith(in), input))
 }
 
 // undoPage is where the notice to a user's old address leads. Once the change is undone, it goes on as a reset page.
@@ -49,7 +62,7 @@ func (s *Site) undoPage(c *web.Call) error {
 	case c.IsWrite():
 		return s.choosePassword(c, "undone")
 	}
-	return p.show(http.StatusOK, "undo", form{Action: "undo", Button: p.say("page.undo.button")})
+	return p.show(http.StatusOK, "undo", p.form("undo", "page.undo.button"))
 }
 
 func (p *page) checkOffer(change store.EmailChange) error {

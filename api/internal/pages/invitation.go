@@ -15,7 +15,7 @@ func (s *Site) invitationPage(c *web.Call) error {
 	offer, err := s.uses.Invitations.Open(c.Ctx, c.Caller, c.PathToken("token"))
 	p := s.newPage(c, offer.Language)
 	p.values.Email, p.values.Tenant, p.values.Role = offer.Email, account.OneLine(offer.TenantName), p.say("role."+string(offer.Role))
-	p.values.Inviter = offer.Inviter()
+	p.values.Inviter, p.leadsToApp = offer.Inviter(), p.journey.next != ""
 	if c.IsWrite() {
 		if err = s.answerInvitation(p, offer, err); err == nil {
 			return nil
@@ -35,29 +35,36 @@ func (s *Site) invitationPage(c *web.Call) error {
 	case err != nil && !p.keepFieldProblems(err):
 		return err
 	}
-	accept := form{Action: "accept", Button: p.say("page.invitation.button")}
-	if p.values.Inviter != "" {
+	return p.askInvitee(offer)
+}
+
+func (p *page) askInvitee(offer onboarding.Offer) error {
+	var inputs []formField
+	if !offer.HasAccount {
+		inputs = p.signUpFields()
+	}
+	accept, decline := p.form("accept", "page.invitation.button", inputs...), p.form("decline", "page.invitation.decline")
+	if decline.Look = lookQuiet; p.values.Inviter != "" {
 		accept.Intro = p.say("invitation.from")
 	}
-	if !offer.HasAccount {
-		accept.Fields = append(p.newPasswordFields("password"),
-			p.consentField("acceptedTermsAndConditions", "terms", c.App().TermsURL),
-			p.consentField("acceptedDataPrivacy", "privacy", c.App().PrivacyURL))
-	}
-	return p.ask("invitation", accept, form{Action: "decline", Button: p.say("page.invitation.decline"), Aside: true})
+	// The reader may go to the app first, and come back by its sign-up or sign-in.
+	p.journey.invitation = p.PathToken("token")
+	p.remember()
+	return p.ask("invitation", accept, decline)
 }
 
 // answerInvitation does what the pressed button says, and shows that. unusable is the error that opening the offer gave.
 func (s *Site) answerInvitation(p *page, offer onboarding.Offer, unusable error) error {
-	in, err := p.readForm()
+	in, err := p.readForm("accept")
 	if err != nil {
 		return err
 	}
-	result := "joined"
 	switch {
 	case unusable == nil && p.pressed("decline"):
-		result = "declined"
-		_, err = s.uses.Invitations.Decline(p.Ctx, p.Caller, p.PathToken("token"))
+		if _, err := s.uses.Invitations.Decline(p.Ctx, p.Caller, p.PathToken("token")); err != nil {
+			return err
+		}
+		return p.show(http.StatusOK, "declined")
 	case unusable == nil:
 		err = s.accept(p, offer, in)
 	case errors.Is(unusable, store.ErrInvitationUsed) && !p.pressed("decline"):
@@ -69,14 +76,14 @@ func (s *Site) answerInvitation(p *page, offer onboarding.Offer, unusable error)
 	if err != nil {
 		return err
 	}
-	return p.show(http.StatusOK, result)
+	return p.finish("joined", account.Email{Typed: offer.Email, Key: offer.EmailKey})
 }
 
 func (s *Site) accept(p *page, offer onboarding.Offer, in *fields.Reader) error {
 	if !offer.HasAccount {
-		chosen, consents := web.ReadNewPassword(in), web.ReadConsents(in)
+		input := onboarding.SignUpInput{Password: web.ReadNewPassword(in), Consents: web.ReadConsents(in), Referrer: p.journey.referrer()}
 		// After a double click the first press has made the account, which then only has to accept.
-		if err := s.uses.Invitations.SignUp(p.Ctx, p.CallerWith(in), offer, chosen, consents); !errors.Is(err, store.ErrTaken) {
+		if err := s.uses.Invitations.SignUp(p.Ctx, p.CallerWith(in), offer, input); !errors.Is(err, store.ErrTaken) {
 			return err
 		}
 	}

@@ -10,6 +10,8 @@ import (
 	"github.com/gangway/gangway/store"
 )
 
+const actionResend = "resend"
+
 // linkPage is what the confirm and reset pages share. It deals with unknown links and
 // disabled accounts, and calls use for the rest. use gets a nil form unless a button was pressed.
 // If it returns store.ErrLinkExpired or store.ErrLinkUnknown, the page offers a new link.
@@ -21,21 +23,22 @@ func (s *Site) linkPage(c *web.Call, purpose store.Purpose, use func(*page, stor
 	}
 	p := s.newPage(c, link.Locale)
 	p.values.Email = link.Email
+	p.journey.hosted = p.journey.hosted || link.Hosted
+	p.leadsToApp = p.journey.next != ""
 	var in *fields.Reader
 	if c.IsWrite() {
-		if in, err = p.readForm(); err != nil {
+		if in, err = p.readForm(string(purpose)); err != nil {
 			return err
 		}
 	}
-	resend := form{Action: "resend", Button: p.say("page.resend.button")}
 	switch {
 	case unknown:
-		return s.unknownLinkPage(p, purpose, in, resend)
+		return s.unknownLinkPage(p, purpose, in)
 	case c.App().IsDisabled || link.Disabled:
 		return p.show(http.StatusForbidden, "disabled")
 	case purpose == store.Confirm && link.Verified:
-		return p.show(http.StatusOK, "confirmed")
-	case p.pressed(resend.Action):
+		return p.showConfirmed(link)
+	case p.pressed(actionResend):
 		if err := s.uses.Links.Replace(c.Ctx, c.Caller, purpose, link, linkToken(c)); err != nil {
 			return err
 		}
@@ -43,22 +46,22 @@ func (s *Site) linkPage(c *web.Call, purpose store.Purpose, use func(*page, stor
 	}
 	switch err := use(p, link, in); {
 	case errors.Is(err, store.ErrLinkExpired):
-		return p.show(http.StatusGone, "expired", resend)
+		return p.show(http.StatusGone, "expired", p.form(actionResend, "page.resend.button"))
 	case errors.Is(err, store.ErrLinkUnknown): // a concurrent request has erased the account
-		return s.unknownLinkPage(p, purpose, in, resend)
+		return s.unknownLinkPage(p, purpose, in)
 	default:
 		return err
 	}
 }
 
 // unknownLinkPage asks for the reader's address, and offers to mail a new link.
-func (s *Site) unknownLinkPage(p *page, purpose store.Purpose, in *fields.Reader, resend form) error {
+func (s *Site) unknownLinkPage(p *page, purpose store.Purpose, in *fields.Reader) error {
 	if purpose == store.Confirm {
 		if err := s.showIfDisowned(p.Call); !errors.Is(err, store.ErrLinkUnknown) {
 			return err
 		}
 	}
-	if p.pressed(resend.Action) {
+	if p.pressed(actionResend) {
 		email := fields.Required(in, "email", account.ParseEmail)
 		err := s.uses.Links.MailToAllApps(p.Ctx, p.CallerWith(in), purpose, email, linkToken(p.Call))
 		if err == nil {
@@ -68,9 +71,7 @@ func (s *Site) unknownLinkPage(p *page, purpose store.Purpose, in *fields.Reader
 			return err
 		}
 	}
-	// The field's type is "text", because browsers refuse addresses beyond ASCII in one of the type "email".
-	resend.Fields = []formField{p.field("email", "text", "email", "email")}
-	return p.show(http.StatusNotFound, "unknown", resend)
+	return p.show(http.StatusNotFound, "unknown", p.form(actionResend, "page.resend.button", p.emailField("email", "email", "email", "")))
 }
 
 // linkToken returns the token in the path, whichever of its two names the route has for it.

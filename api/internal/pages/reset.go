@@ -2,7 +2,6 @@ package pages
 
 import (
 	"errors"
-	"net/http"
 
 	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/fields"
@@ -18,15 +17,16 @@ func (s *Site) choosePassword(c *web.Call, name string) error {
 		if justUndone := name == "undone" && !p.sent.Has("password"); in != nil && !justUndone {
 			err := s.reset(c, in)
 			if err == nil {
-				return p.show(http.StatusOK, "changed")
+				return p.finish("changed", addressOf(link.Account))
 			}
 			if !p.keepFieldProblems(err) {
 				return err
 			}
+			p.sent.Set("action", "reset")
 		} else if link.Expired {
 			return store.ErrLinkExpired
 		}
-		return p.ask(name, form{Action: "reset", Button: p.say("page.reset.button"), Fields: p.newPasswordFields("newPassword")})
+		return p.ask(name, p.form("reset", "page.reset.button", p.newPasswordFields("newPassword")...))
 	})
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/gin-gonic/gin"
 	"github.com/google/uuid"
 
+	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/internal/onboarding"
 	"github.com/gangway/gangway/internal/requestid"
@@ -54,6 +55,12 @@ type Bearer struct {
 
 // App returns the app that the call is about, or nil while that is not known.
 func (c *Call) App() *store.App { return c.Caller.App }
+
+// NamesApp reports whether the text is the id of the call's app.
+func (c *Call) NamesApp(text string) bool {
+	id, err := account.ParseID(text)
+	return err == nil && id == c.App().UUID
+}
 
 // ActAs says whose changes the call makes from now on.
 func (c *Call) ActAs(actor store.Actor) { c.Ctx = store.WithActor(c.Ctx, actor) }

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"strings"
@@ -16,8 +17,9 @@ func GrantOrigin(apps *onboarding.Apps) Step {
 		c.Header("Vary", "Origin")
 		sent := c.GetHeader("Origin")
 		origin, invalid := appconf.ParseOrigin(sent)
-		// Outside the API there is no grant. The Userdocks client asks there for a worker script, and would run our 404.
-		if invalid != nil || !strings.HasPrefix(c.Request.URL.Path, "/api/") {
+		// Outside the API and the issuers there is no grant. The Userdocks client asks there for a worker script, and would run our 404.
+		inAPI := strings.HasPrefix(c.Request.URL.Path, "/api/")
+		if invalid != nil || !inAPI && !strings.HasPrefix(c.Request.URL.Path, "/a/") {
 			return nil
 		}
 		app, err := apps.ByOrigin(c.Ctx, origin)
@@ -26,11 +28,14 @@ func GrantOrigin(apps *onboarding.Apps) Step {
 		} else if err != nil {
 			return err
 		}
+		if !inAPI && !strings.HasPrefix(c.Request.URL.Path, onboarding.Issuer("", app.UUID)+"/") {
+			return nil
+		}
 		c.OriginApp = app
 		c.Header("Access-Control-Allow-Origin", sent)
-		// We use no cookies, but a client that always sends its own would otherwise be blocked.
+		// These routes use no cookies, but a client that always sends its own would otherwise be blocked.
 		c.Header("Access-Control-Allow-Credentials", "true")
-		c.Header("Access-Control-Expose-Headers", "Retry-After, Idempotency-Replayed, "+headerIgnored+", "+headerRequestID)
+		c.Header("Access-Control-Expose-Headers", "Retry-After, WWW-Authenticate, Idempotency-Replayed, "+headerIgnored+", "+headerRequestID)
 		return nil
 	}
 }
@@ -47,4 +52,15 @@ func AnswerPreflight(c *Call) error {
 	}
 	c.AbortWithStatus(http.StatusNoContent)
 	return nil
+}
+
+// FindIssuersApp returns a step that sets the call's app from the path of its issuer, and refuses a disabled one.
+func FindIssuersApp(apps *onboarding.Apps) Step {
+	return func(c *Call) error {
+		id, err := c.PathID("app")
+		if err == nil {
+			c.Caller.App, err = apps.ByID(c.Ctx, id)
+		}
+		return cmp.Or(err, c.Caller.CheckAppEnabled())
+	}
 }

@@ -55,12 +55,15 @@ func (r Refusal) after(wait time.Duration) Refusal {
 	return r
 }
 
-func (d Door) refuse(c *Call, err error) {
+func (d Door) refuse(c *Call, err error) { d.Show(c, d.Explain(c, err)) }
+
+// Explain returns the answer that an error gets, and sets its Retry-After.
+func (d Door) Explain(c *Call, err error) Refusal {
 	answer := d.explain(c, err)
 	if answer.retryAfter > 0 {
 		c.Header("Retry-After", strconv.Itoa(int(math.Ceil(answer.retryAfter.Seconds()))))
 	}
-	d.Show(c, answer)
+	return answer
 }
 
 // explain is the one place where errors become answers.

@@ -115,3 +115,27 @@ func ParseLinkToken(s string) (string, error) {
 func (c *Call) IsWrite() bool {
 	return c.Request.Method != http.MethodGet && c.Request.Method != http.MethodHead
 }
+
+// BearerToken returns the token in the Authorization header, or "".
+func (c *Call) BearerToken() string {
+	if scheme, token, _ := strings.Cut(c.GetHeader("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+		return strings.TrimSpace(token)
+	}
+	return ""
+}
+
+// SeeOther sends the browser on. Unlike Gin's Redirect it leaves the URL as it is, and ends the route for any method.
+func (c *Call) SeeOther(target string) error {
+	c.Header("Location", target)
+	c.AbortWithStatus(http.StatusSeeOther)
+	return nil
+}
+
+// Parameters returns the form of a POST, or else the query.
+func (c *Call) Parameters() (url.Values, error) {
+	if c.IsWrite() {
+		return c.Form()
+	}
+	err := ReadQuery(c)
+	return c.queryValues, err
+}

@@ -41,13 +41,40 @@ type Claims struct {
 	TenantsTruncated bool   `json:"tenants_truncated,omitempty"`
 	Scope            string `json:"scope,omitempty"`
 
-	Nonce         string  `json:"nonce,omitempty"`
-	Email         string  `json:"email,omitempty"`
-	EmailVerified bool    `json:"email_verified,omitempty"`
-	Name          *string `json:"name,omitempty"`
-	GivenName     *string `json:"given_name,omitempty"`
-	FamilyName    *string `json:"family_name,omitempty"`
-	Locale        string  `json:"locale,omitempty"`
+	Nonce string `json:"nonce,omitempty"`
+	Identity
+}
+
+// Identity is OpenID Connect's standard claims about a user.
+type Identity struct {
+	Email               string   `json:"email,omitempty"`
+	EmailVerified       *bool    `json:"email_verified,omitempty"`
+	Name                *string  `json:"name,omitempty"`
+	GivenName           *string  `json:"given_name,omitempty"`
+	FamilyName          *string  `json:"family_name,omitempty"`
+	MiddleName          *string  `json:"middle_name,omitempty"`
+	Nickname            *string  `json:"nickname,omitempty"`
+	PreferredUsername   *string  `json:"preferred_username,omitempty"`
+	Profile             *string  `json:"profile,omitempty"`
+	Picture             *string  `json:"picture,omitempty"`
+	Website             *string  `json:"website,omitempty"`
+	Gender              *string  `json:"gender,omitempty"`
+	Birthdate           *string  `json:"birthdate,omitempty"`
+	Zoneinfo            *string  `json:"zoneinfo,omitempty"`
+	Locale              string   `json:"locale,omitempty"`
+	UpdatedAt           int64    `json:"updated_at,omitempty"`
+	PhoneNumber         *string  `json:"phone_number,omitempty"`
+	PhoneNumberVerified *bool    `json:"phone_number_verified,omitempty"`
+	Address             *Address `json:"address,omitempty"`
+}
+
+// Address is the claim of that name.
+type Address struct {
+	Street     string  `json:"street_address,omitempty"`
+	Locality   *string `json:"locality,omitempty"`
+	Region     *string `json:"region,omitempty"`
+	PostalCode *string `json:"postal_code,omitempty"`
+	Country    *string `json:"country,omitempty"`
 }
 
 // MarshalJSON escapes each character that could put a - or _ into the payload's base64url.
@@ -84,6 +111,15 @@ type KeyFinder func(keyID uuid.UUID) (key *rsa.PublicKey, app uuid.UUID, err err
 // VerifyAccess returns the claims of a valid access token. Its error is
 // ErrInvalid, or one from find.
 func VerifyAccess(raw string, find KeyFinder) (Claims, error) {
+	return verify(raw, Access, find, jwt.WithExpirationRequired())
+}
+
+// VerifyHint is VerifyAccess for an id token, which may have expired.
+func VerifyHint(raw string, find KeyFinder) (Claims, error) {
+	return verify(raw, ID, find, jwt.WithoutClaimsValidation())
+}
+
+func verify(raw string, use Use, find KeyFinder, expiry jwt.ParserOption) (Claims, error) {
 	var (
 		claims  Claims
 		owner   uuid.UUID
@@ -98,11 +134,11 @@ func VerifyAccess(raw string, find KeyFinder) (Claims, error) {
 		var key *rsa.PublicKey
 		key, owner, findErr = find(keyID)
 		return key, findErr
-	}, jwt.WithValidMethods([]string{"RS256"}), jwt.WithExpirationRequired(), jwt.WithStrictDecoding())
+	}, jwt.WithValidMethods([]string{"RS256"}), expiry, jwt.WithStrictDecoding())
 	switch {
 	case findErr != nil:
 		return Claims{}, findErr
-	case err != nil || claims.Use != Access || claims.App != owner:
+	case err != nil || claims.Use != use || claims.App != owner:
 		return Claims{}, ErrInvalid
 	}
 	return claims, nil

@@ -28,6 +28,9 @@ var (
 // firstKinds are those that every operator's layout was written for. One that tells kinds apart may not know the others.
 var firstKinds = []Kind{Confirmation, Invitation, Referral, Reset, Changed}
 
+// withCode is the key in layouts of a confirmation that holds a code. The template sees the kind Confirmation.
+const withCode Kind = "withCode"
+
 // render executes a template.
 type render func(io.Writer, any) error
 
@@ -65,6 +68,9 @@ func loadLayouts(dir, name, shippedSource string, parse func(name, source string
 		default:
 			chosen[kind] = shipped
 		}
+	}
+	if chosen[withCode] = shipped; showsCode(own) {
+		chosen[withCode] = own
 	}
 	return chosen, nil
 }
@@ -104,4 +110,10 @@ func try(name string, kind Kind, execute render) error {
 		return fmt.Errorf("%s does not show {{.Link}} in the %s mail", name, kind)
 	}
 	return nil
+}
+
+func showsCode(execute render) bool {
+	const code = "246810"
+	var out strings.Builder
+	return execute(&out, layout{Kind: Confirmation, Code: code}) == nil && strings.Contains(out.String(), code)
 }

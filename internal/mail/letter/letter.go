@@ -17,18 +17,19 @@ type Kind string
 
 // The kinds of mail.
 const (
-	Confirmation Kind = "confirmation"
-	Invitation   Kind = "invitation"
-	Referral     Kind = "referral"
-	Reset        Kind = "reset"
-	Changed      Kind = "changed"
-	Reminder     Kind = "reminder"
-	EmailChange  Kind = "emailChange"
-	EmailChanged Kind = "emailChanged"
+	Confirmation  Kind = "confirmation"
+	Invitation    Kind = "invitation"
+	Referral      Kind = "referral"
+	Reset         Kind = "reset"
+	Changed       Kind = "changed"
+	Reminder      Kind = "reminder"
+	FirstPassword Kind = "firstPassword"
+	EmailChange   Kind = "emailChange"
+	EmailChanged  Kind = "emailChanged"
 )
 
 // Kinds lists them all.
-var Kinds = []Kind{Confirmation, Invitation, Referral, Reset, Changed, Reminder, EmailChange, EmailChanged}
+var Kinds = []Kind{Confirmation, Invitation, Referral, Reset, Changed, Reminder, FirstPassword, EmailChange, EmailChanged}
 
 // Facts are what one mail has to say.
 type Facts struct {
@@ -43,6 +44,8 @@ type Facts struct {
 	Inviter  string
 	NewEmail string
 	Code     string
+	// CodeLifetime is set for a confirmation that holds a code.
+	CodeLifetime time.Duration
 }
 
 // Letter is a finished mail.
@@ -95,9 +98,18 @@ func (w *Writer) Write(app *appconf.Settings, facts Facts) (Letter, error) {
 	if facts.Inviter != "" {
 		page.Body += " " + language.Text("invitation.from", values)
 	}
+	template := facts.Kind
+	if facts.CodeLifetime > 0 {
+		template, values.Lifetime = withCode, language.Duration(facts.CodeLifetime)
+		if facts.Link != "" {
+			page.Body += " " + say("codeOrLink")
+		} else {
+			page.Body, page.Note = page.Body+" "+say("code"), say("codeNote")
+		}
+	}
 	var text, html strings.Builder
 	html.Grow(4096)
-	err := errors.Join(w.text[facts.Kind](&text, &page), w.html[facts.Kind](&html, &page))
+	err := errors.Join(w.text[template](&text, &page), w.html[template](&html, &page))
 	return Letter{Language: language.Tag, Subject: page.Subject, Text: text.String(), HTML: html.String()}, err
 }
 

@@ -66,3 +66,16 @@ func TestALayoutThatKnowsOnlyTheFirstKindsStillWorks(t *testing.T) {
 		assert.Regexp(t, "(?s)^"+start+".*https://example.com/a", letter.Text)
 	}
 }
+
+func TestALayoutWithoutACodeDoesNotSwallowOne(t *testing.T) {
+	catalog, err := i18n.Load("")
+	require.NoError(t, err)
+	dir, app := t.TempDir(), appconf.Defaults(uuid.Nil)
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "mail.txt"), []byte("Ours: {{.Link}}"), 0o600))
+	writer, err := NewWriter(catalog, dir)
+	require.NoError(t, err)
+
+	letter, err := writer.Write(&app, Facts{Kind: Confirmation, Code: "012345", CodeLifetime: time.Minute})
+	require.NoError(t, err)
+	assert.Contains(t, letter.Text, "012345")
+}

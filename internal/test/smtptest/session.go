@@ -5,7 +5,9 @@ import (
 	"io"
 	"net/mail"
 	"path"
+	"regexp"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -177,6 +179,11 @@ func (l *loginServer) Next(response []byte) (challenge []byte, done bool, err er
 
 // Token returns the last part of the mail's link.
 func (m Mail) Token() string { return path.Base(m.Link) }
+
+// Code returns the confirmation code, or "".
+func (m Mail) Code() string {
+	return strings.TrimSpace(regexp.MustCompile(`(?m)^ +\d{6}$`).FindString(m.Text))
+}
 
 // Header returns a header as it was sent.
 func (m Mail) Header(name string) string {

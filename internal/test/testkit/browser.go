@@ -7,9 +7,12 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -37,7 +40,7 @@ func NewBrowser(t testing.TB) *Browser {
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox) // it does not start as root otherwise
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
+	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Minute)
 	t.Cleanup(cancel)
 	ctx, closeBrowser := chromedp.NewExecAllocator(ctx, options...)
 	t.Cleanup(closeBrowser)
@@ -58,6 +61,13 @@ func (b *Browser) Do(steps ...chromedp.Action[chromedp.Void]) {
 func (b *Browser) Open(url string) {
 	b.t.Helper()
 	b.Do(chromedp.Navigate(url))
+}
+
+// ForgetCookies makes it another person's browser.
+func (b *Browser) ForgetCookies() {
+	b.t.Helper()
+	_, err := chromedp.Call(b.Ctx, network.ClearBrowserCookies, cdp.Empty{})
+	require.NoError(b.t, err)
 }
 
 // Type types into a field.
@@ -95,16 +105,40 @@ func (b *Browser) Text() string {
 	return b.Eval("document.body.innerText")
 }
 
-// Inspect requires a text, and that the page fits a phone. With SCREENSHOTS set
-// to a folder, it saves how the page looks there and on a desktop.
+// Inspect requires a text, and that the page fits a phone. If its name starts with "page-", axe-core must find
+// nothing on it. With SCREENSHOTS set to a folder, it saves how the page looks on that phone and on a desktop.
 func (b *Browser) Inspect(name, text string) {
 	b.t.Helper()
 	require.Contains(b.t, b.Text(), text)
-	b.Do(chromedp.EmulateViewport(360, 640))
+	b.Do(chromedp.EmulateViewport(320, 640))
 	assert.Equal(b.t, "true", b.Eval("document.documentElement.scrollWidth <= innerWidth"), name+" is wider than a phone")
 	b.Screenshot(name + "-phone")
 	b.Do(chromedp.EmulateViewport(1000, 700))
 	b.Screenshot(name)
+	if strings.HasPrefix(name, "page-") {
+		assert.Empty(b.t, b.Violations(), name)
+	}
+}
+
+// Violations returns what axe-core has against the page, with its folded forms opened.
+func (b *Browser) Violations() string {
+	b.t.Helper()
+	return b.Eval(Read(b.t, "api/testdata/sdk/node_modules/axe-core/axe.min.js") + `;(async () => {
+		const folded = [...document.querySelectorAll('details:not([open])')];
+		folded.forEach(details => details.open = true);
+		const {violations} = await axe.run({rules: {'target-size': {enabled: true}}});
+		folded.forEach(details => details.open = false);
+		return violations.map(v => v.id + ': ' + v.nodes.map(node => node.html).join(' ')).join('\n');
+	})()`)
+}
+
+// Keys presses keys, such as a tab or "\r", and waits for the page that they load.
+func (b *Browser) Keys(keys string) {
+	b.t.Helper()
+	ctx, cancel := context.WithTimeout(b.Ctx, time.Minute)
+	defer cancel()
+	_, err := chromedp.RunResponse(ctx, chromedp.KeyEvent(keys))
+	require.NoError(b.t, err)
 }
 
 // Screenshot saves the page if SCREENSHOTS names a folder.

@@ -57,10 +57,11 @@ func Conforms(ctx context.Context, r Request, a Answer) error {
 		}
 		return errors.New("openapi.yaml lacks this route")
 	}
+	noJSON := strings.HasPrefix(a.Header.Get("Content-Type"), "text/html") || a.Status == http.StatusSeeOther
 	return openapi3filter.ValidateResponse(ctx, &openapi3filter.ResponseValidationInput{
 		RequestValidationInput: &openapi3filter.RequestValidationInput{Request: request, PathParams: params, Route: route},
 		Status:                 a.Status, Header: a.Header, Body: io.NopCloser(strings.NewReader(a.Body)),
-		Options: &openapi3filter.Options{IncludeResponseStatus: true, ExcludeResponseBody: strings.HasPrefix(a.Header.Get("Content-Type"), "text/html")},
+		Options: &openapi3filter.Options{IncludeResponseStatus: true, ExcludeResponseBody: noJSON},
 	})
 }
 

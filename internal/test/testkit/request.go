@@ -2,6 +2,7 @@ package testkit
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"io"
 	"maps"
@@ -31,8 +32,9 @@ func (j J) With(others ...J) J {
 // Request is one HTTP request.
 type Request struct {
 	Method, URL string
-	Body        any      // a J, a form as url.Values, or a string that is sent as it is
-	Headers     []string // name, value, name, …
+	Body        any          // a J, a form as url.Values, or a string that is sent as it is
+	Headers     []string     // name, value, name, …
+	Client      *http.Client // if not the one without cookies
 }
 
 // Answer is an HTTP response. Its Status is 0 if none came.
@@ -68,7 +70,7 @@ func Try(t testing.TB, r Request) Answer {
 		request.Header.Set(r.Headers[i], r.Headers[i+1])
 	}
 	request.Host = request.Header.Get("Host")
-	response, err := client.Do(request)
+	response, err := cmp.Or(r.Client, client).Do(request)
 	if err != nil {
 		return Answer{Body: err.Error(), t: t}
 	}
@@ -86,8 +88,12 @@ func (r *Rig) Do(method, target string, body any, headers ...string) Answer {
 	if strings.HasPrefix(target, "/") {
 		target = r.URL + target
 	}
-	request := Request{Method: method, URL: target, Body: body, Headers: headers}
-	answer := Try(r.T, request)
+	return r.check(Request{Method: method, URL: target, Body: body, Headers: headers})
+}
+
+func (r *Rig) check(request Request) Answer {
+	r.T.Helper()
+	method, target, answer := request.Method, request.URL, Try(r.T, request)
 	answered := assert.NotContains(r.T, []int{0, 500}, answer.Status, "%s %s: %s", method, target, answer.Body)
 	if answered && r.release == "" { // a release lacks the fields that were added after it
 		assert.NoError(r.T, Conforms(r.T.Context(), request, answer), "%s %s: %s", method, target, answer.Body)

@@ -13,8 +13,12 @@ func resetMail(t Tools) job.Handler {
 	return t.Post.Handler(func(ctx context.Context, j store.Job, app *store.App) (letter.Facts, error) {
 		lifetime := app.ResetLifetime.Duration()
 		user, token, err := t.Store.Links.Issue(ctx, j, store.Reset, lifetime)
+		kind := letter.Reset
+		if user.PasswordHash == "" {
+			kind = letter.FirstPassword // nobody has forgotten one, and the app may have asked for this
+		}
 		return letter.Facts{
-			Kind: letter.Reset, To: user.Email, Locale: cmp.Or(j.Data.Locale, user.Locale),
+			Kind: kind, To: user.Email, Locale: cmp.Or(j.Data.Locale, user.Locale),
 			Link: t.Post.Link(app.ResetURL, "/reset/", token), Lifetime: lifetime,
 		}, err
 	})

@@ -1,0 +1,126 @@
+package pages
+
+import (
+	"net/http"
+	"net/url"
+	"strconv"
+
+	"github.com/gangway/gangway/api/internal/web"
+	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/appconf"
+	"github.com/gangway/gangway/internal/fields"
+	"github.com/gangway/gangway/internal/i18n"
+	"github.com/gangway/gangway/internal/onboarding"
+	"github.com/gangway/gangway/store"
+)
+
+// accountView is the account page. Its sections on access and on teams are in files of their own.
+type accountView struct {
+	*settingsPage
+	user store.User
+}
+
+func (s *Site) accountPage(c *web.Call) error {
+	p, err := s.openSettings(c, pathAccount)
+	if p == nil {
+		return err
+	}
+	a := accountView{settingsPage: p}
+	if a.user, err = s.store.Users.Get(c.Ctx, c.App().UUID, p.browser.UUID); err != nil {
+		return err
+	}
+	if c.App().AppURL != nil {
+		p.view.Onward = new(p.linkTo(*c.App().AppURL, "link.backToApp"))
+	}
+	return p.serve("account", map[string]action{
+		"saveProfile":    {"profile", "saved", a.saveProfile},
+		"changeEmail":    {"email", "emailAsked", a.changeEmail},
+		"changePassword": {"password", "passwordChanged", a.changePassword},
+		"endSignIn":      {"signIns", "signInEnded", withID(a.endSignIn)},
+		"createTeam":     {"teams", "saved", a.createTeam},
+		"accept":         {"invitations", "saved", withID(a.answer(true))},
+		"decline":        {"invitations", "saved", withID(a.answer(false))},
+		"erase":          {"data", "", a.erase},
+	}, a.profile, a.email, a.password, a.signIns, a.invitations, a.teams, a.referrals, a.data)
+}
+
+func (a accountView) profile() (section, error) {
+	name, language := a.field("name", "text", "name", "name"), a.field("locale", "select", "", "language")
+	if name.Optional = true; a.user.Name != nil {
+		name.Value = *a.user.Name
+	}
+	english := a.site.catalog.Best("en").Text("language.name", i18n.Values{})
+	for _, offered := range a.site.catalog.Languages() {
+		choice := option{offered.Tag, offered.Text("language.name", i18n.Values{})}
+		if choice.Label == english && offered.Tag != "en" {
+			choice.Label = offered.Tag // an operator's language that does not say its name
+		}
+		if offered == a.language {
+			choice.Value = a.user.Locale // so that saving does not turn de-AT into de
+		}
+		language.Options = append(language.Options, choice)
+	}
+	language.Value = a.user.Locale
+	return section{ID: "profile", Forms: []form{a.form("saveProfile", "button.save", name, language)}}, nil
+}
+
+func (a accountView) saveProfile(in *fields.Reader) error {
+	return failed(a.site.store.Users.Update(a.Ctx, a.user.AppUUID, a.user.UUID, func(edit *store.UserEdit) error {
+		web.PatchProfile(in, &edit.Profile)
+		edit.Locale = fields.Or(in, "locale", account.ParseLocale, edit.Locale)
+		return in.Err()
+	}))
+}
+
+func (a accountView) referrals() (section, error) {
+	balance, err := a.site.store.Referrals.Balance(a.Ctx, a.user.UUID)
+	share := appconf.WithQuery(onboarding.Issuer(a.site.public.String(), a.user.AppUUID)+"/"+pathSignUp, url.Values{"ref": {a.user.ReferralCode}})
+	if a.App().ReferralURL != nil {
+		share = appconf.FillLink(*a.App().ReferralURL, a.user.ReferralCode)
+	}
+	return section{ID: "referrals", Rows: []row{
+		{Title: a.say("referrals.link"), Detail: share},
+		{Title: a.say("referrals.points"), Badge: strconv.Itoa(balance.Points)},
+		{Title: a.say("referrals.qualified"), Badge: strconv.Itoa(balance.Qualified)},
+		{Title: a.say("referrals.pending"), Badge: strconv.Itoa(balance.Pending)},
+	}}, err
+}
+
+func (a accountView) data() (section, error) {
+	return section{
+		ID: "data", Links: []link{a.linkTo(a.site.Path(a.Call, pathExport), "link.export")},
+		Forms: []form{a.folded("erase", lookDanger, a.currentPasswordField())},
+	}, nil
+}
+
+func (a accountView) erase(in *fields.Reader) error {
+	current := in.String("currentPassword")
+	if err := a.site.uses.Erasure.WithPassword(a.Ctx, a.CallerWith(in), a.browser.Account, current); err != nil {
+		return err
+	}
+	a.site.setCookie(a.Call, sessionCookie, "")
+	a.view = pageView{}
+	return a.show(http.StatusOK, "removed")
+}
+
+type accountExport struct {
+	User store.User `json:"user"`
+	store.Export
+}
+
+func (s *Site) exportAccount(c *web.Call) error {
+	p, err := s.openSettings(c, pathAccount)
+	if p == nil {
+		return err
+	}
+	var export accountExport
+	if export.User, err = s.store.Users.Get(c.Ctx, c.App().UUID, p.browser.UUID); err != nil {
+		return err
+	}
+	if export.Export, err = s.store.Users.Export(c.Ctx, p.browser.Account); err != nil {
+		return err
+	}
+	c.Header("Content-Disposition", `attachment; filename="account.json"`)
+	c.IndentedJSON(http.StatusOK, export)
+	return nil
+}
