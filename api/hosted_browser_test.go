@@ -52,6 +52,9 @@ func walkTheJourney(t *testing.T, app *testkit.App, site string) {
 	require.Equal(t, "Hello, "+mira, browser.Text())
 
 	afresh()
+	olderTab := browser.Eval("location.href")
+	browser.Open(site) // a second sign-in replaces the client's verifier
+	browser.Open(olderTab)
 	browser.Type("#signIn-email", mira)
 	browser.Keys("\t" + testkit.Password + "\r")
 	require.Equal(t, "Hello, "+mira, browser.Text())

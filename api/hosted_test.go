@@ -297,7 +297,8 @@ func TestTheSignInCookie(t *testing.T) {
 	}
 
 	first := signIn(mira, nil)
-	assert.Equal(t, []any{"/auth/a/" + app.ID, true, true, http.SameSiteLaxMode}, []any{first.Path, first.HttpOnly, first.Secure, first.SameSite})
+	assert.Equal(t, []any{"/auth/", true, true, http.SameSiteLaxMode}, []any{first.Path, first.HttpOnly, first.Secure, first.SameSite})
+	assert.Contains(t, first.Name, strings.ReplaceAll(app.ID, "-", ""))
 	send("GET", "/account", first, nil).Is(200)
 	second := signIn(mira, first)
 	send("GET", "/account", first, nil).Is(303)

@@ -27,10 +27,12 @@ type Account struct {
 	Established bool
 	// Hosted is set if the user has waited for their confirmation on a hosted page.
 	Hosted bool
+	// SignOuts rises whenever all sign-ins are ended, so that this also ends what is stored nowhere.
+	SignOuts int
 }
 
 const accountColumns = `u.id, u.app_id, u.email, u.email_key, u.locale, u.password_hash,
-	u.verified_at IS NOT NULL, u.disabled, u.referrer IS NOT NULL, u.invitation_id, u.created_at, u.established, u.hosted`
+	u.verified_at IS NOT NULL, u.disabled, u.referrer IS NOT NULL, u.invitation_id, u.created_at, u.established, u.hosted, u.sign_outs`
 
 const selectAccount = `SELECT ` + accountColumns + ` FROM users u `
 

@@ -21,7 +21,8 @@ type Browser struct {
 type NewBrowser struct {
 	URL, UserAgent string
 	Lifetime       time.Duration
-	OldCookie      string // what the browser has now, or ""
+	Age            time.Duration // since the password was given
+	OldCookie      string        // what the browser has now, or ""
 }
 
 // OpenBrowser signs a browser in, and returns its new cookie. The old one stops working. If that was the same
@@ -36,11 +37,11 @@ func (s Sessions) OpenBrowser(ctx context.Context, checked Account, b NewBrowser
 		return exec(ctx, tx, `
 			WITH ended AS (DELETE FROM sessions WHERE cookie_hash = $3 AND app_id = $1 AND user_id <> $2),
 			renewed AS (
-				UPDATE sessions SET cookie_hash = $4, auth_time = now(), refreshed_at = now(), expires_at = greatest(expires_at, now() + $5::interval)
+				UPDATE sessions SET cookie_hash = $4, auth_time = now() - $9::interval, refreshed_at = now(), expires_at = greatest(expires_at, now() + $5::interval)
 				WHERE cookie_hash = $3 AND user_id = $2 RETURNING id)
 			INSERT INTO sessions (id, app_id, user_id, cookie_hash, auth_time, expires_at, redirect_uri, state, challenge, user_agent)
-			SELECT $6, $1, $2, $4, now(), now() + $5::interval, $7, '', '', nullif($8, '') WHERE NOT EXISTS (SELECT FROM renewed)`,
-			user.AppUUID, user.UUID, secret.Digest(b.OldCookie), secret.Digest(cookie), b.Lifetime, account.NewID(), b.URL, storable(b.UserAgent))
+			SELECT $6, $1, $2, $4, now() - $9::interval, now() + $5::interval, $7, '', '', nullif($8, '') WHERE NOT EXISTS (SELECT FROM renewed)`,
+			user.AppUUID, user.UUID, secret.Digest(b.OldCookie), secret.Digest(cookie), b.Lifetime, account.NewID(), b.URL, storable(b.UserAgent), b.Age)
 	})
 }
 

@@ -73,14 +73,14 @@ func (l Links) CheckCode(ctx context.Context, app uuid.UUID, emailKey, code stri
 
 // AwaitCode notes that an unconfirmed user waits on a hosted page, so that their confirmations hold a code from now on.
 // Unless a code is valid or on its way, it queues one if mayMail agrees.
-func (l Links) AwaitCode(ctx context.Context, account Account, locale string, mayMail func() bool) error {
+func (l Links) AwaitCode(ctx context.Context, account Account, mayMail func() bool) error {
 	return l.db.transact(ctx, func(tx *transaction) error {
 		hasCode, err := scalar[bool](ctx, tx, `
 			UPDATE users SET hosted = true WHERE id = $1
 			RETURNING EXISTS (SELECT FROM links WHERE user_id = $1 AND purpose = 'confirm' AND code_expires_at > now() + interval '1 minute')
 				OR EXISTS (SELECT FROM jobs WHERE user_id = $1 AND kind = $2 AND finished_at IS NULL)`, account.UUID, tasks.ConfirmationMail)
 		if err == nil && !hasCode && mayMail() {
-			tx.addJob(Confirm.mail(account, JobData{Locale: locale}))
+			tx.addJob(Confirm.mail(account, JobData{}))
 		}
 		return err
 	})

@@ -44,6 +44,7 @@ func (s Sessions) EndAll(ctx context.Context, app, user uuid.UUID) error {
 // a change of address that was asked for, because an intruder could come back through that.
 func (o *outbox) endAccess(user, keptSession uuid.UUID) {
 	o.batch.Queue(`
-		WITH withdrawn AS (DELETE FROM email_changes WHERE user_id = $1 AND NOT is_undo)
+		WITH withdrawn AS (DELETE FROM email_changes WHERE user_id = $1 AND NOT is_undo),
+		counted AS (UPDATE users SET sign_outs = sign_outs + 1 WHERE id = $1)
 		DELETE FROM sessions WHERE user_id = $1 AND coalesce(parent_id, id) <> `+signInOf, user, keptSession)
 }

@@ -11,7 +11,6 @@ import (
 	"strings"
 
 	"github.com/gangway/gangway/internal/dev/devstack"
-	"github.com/gangway/gangway/internal/onboarding"
 	"github.com/gangway/gangway/store"
 )
 
@@ -51,7 +50,7 @@ func (d *dev) completeSettings() error {
 // writeEnvFile lets a second shell use the other commands, and the requests in the docs.
 func (d *dev) writeEnvFile(keys store.APIKeys) error {
 	exports := map[string]string{
-		"API": webURL(d.api) + "/api/v1", "ISSUER": onboarding.Issuer(webURL(d.api), demoID), "INBOX": webURL(d.inbox),
+		"API": webURL(d.api) + "/api/v1", "INBOX": webURL(d.inbox),
 		"APP": demoID.String(), "READ_KEY": keys.Read, "WRITE_KEY": keys.Write,
 	}
 	maps.Copy(exports, d.settings)

@@ -38,59 +38,66 @@ type Entry struct {
 func (b *Browsers) SignIn(ctx context.Context, req *Request, email account.Email, password, oldCookie string) (entry Entry, err error) {
 	err = b.signIn.run(ctx, req, email, password, func(user store.Account) (err error) {
 		if entry.User = user; user.Verified {
-			entry.Cookie, err = b.Admit(ctx, req, user, oldCookie)
+			entry.Cookie, err = b.Admit(ctx, req, Holder{Account: user}, oldCookie)
 		}
 		return err
 	})
 	if err != nil || entry.User.Verified {
 		return entry, err
 	}
-	return b.await(ctx, entry.User, "")
-}
-
-// await is for an unconfirmed user who has just given the password. It sees to it that they have a code to enter.
-func (b *Browsers) await(ctx context.Context, user store.Account, locale string) (Entry, error) {
-	err := b.store.Links.AwaitCode(ctx, user, locale, func() bool { return b.limits.allowsMailTo(ctx, user) })
-	return Entry{User: user, Ticket: b.newTicket(user)}, err
+	// They need a code to enter.
+	err = b.store.Links.AwaitCode(ctx, entry.User, func() bool { return b.limits.allowsMailTo(ctx, entry.User) })
+	entry.Ticket = b.newTicket(entry.User)
+	return entry, err
 }
 
 // SignUp is SignUp.Run for the hosted page, and admits the new user as far as SignIn would.
 func (b *Browsers) SignUp(ctx context.Context, req *Request, in SignUpInput, oldCookie string) (Entry, error) {
 	in.Hosted = true
-	result, err := b.signUp.Run(ctx, req, in)
+	result, err := b.signUp.run(ctx, req, in)
 	if onlyTaken(err) {
-		return b.resume(ctx, req, in, err)
-	} else if err != nil {
-		return Entry{}, err
+		if entry, err := b.resume(ctx, req, in, oldCookie); err == nil {
+			return entry, nil
+		}
+	}
+	if err != nil {
+		return Entry{}, b.signUp.helpIfTaken(ctx, req, in, err)
 	}
 	user := result.account
 	if !user.Verified {
 		return Entry{User: user, Ticket: b.newTicket(user)}, nil
 	}
-	cookie, err := b.Admit(ctx, req, user, oldCookie)
+	cookie, err := b.Admit(ctx, req, Holder{Account: user}, oldCookie)
 	return Entry{User: user, Cookie: cookie}, err
 }
 
-// resume lets someone who repeats their own unconfirmed sign-up, as in a double click, wait for its code. All others get taken.
-func (b *Browsers) resume(ctx context.Context, req *Request, in SignUpInput, taken error) (Entry, error) {
-	if existing, err := b.store.Users.Account(ctx, req.App.UUID, in.Email.Key); err != nil || existing.Verified {
-		return Entry{}, taken
+// resume serves someone who repeats their own sign-up, as in a double click: the account is unconfirmed
+// or has just come from an invitation, and the password is its own.
+func (b *Browsers) resume(ctx context.Context, req *Request, in SignUpInput, oldCookie string) (Entry, error) {
+	existing, err := b.store.Users.Account(ctx, req.App.UUID, in.Email.Key)
+	justJoined := existing.Invitation != nil && time.Since(existing.CreatedAt) < time.Minute
+	if err != nil || existing.Verified && !justJoined {
+		return Entry{}, store.ErrTaken
 	}
-	req.Problems = nil
-	var user store.Account
-	if err := b.signIn.run(ctx, req, in.Email, in.Password.Password, func(found store.Account) error { user = found; return nil }); err != nil {
-		return Entry{}, taken
-	}
-	return b.await(ctx, user, in.Locale)
+	again := *req
+	again.Problems = nil
+	return b.SignIn(ctx, &again, in.Email, in.Password.Password, oldCookie)
 }
 
-// Admit signs in a browser that has given the user's password, and returns its cookie.
-func (b *Browsers) Admit(ctx context.Context, req *Request, user store.Account, oldCookie string) (string, error) {
+// Holder is a user whose password a browser has given.
+type Holder struct {
+	store.Account
+	Age time.Duration // since then
+}
+
+// Admit signs in the browser of a Holder, and returns its cookie.
+func (b *Browsers) Admit(ctx context.Context, req *Request, user Holder, oldCookie string) (string, error) {
 	if !user.Verified {
 		return "", errNotVerified
 	}
-	return b.store.Sessions.OpenBrowser(ctx, user, store.NewBrowser{
-		URL: Issuer(b.publicURL, user.AppUUID), UserAgent: req.UserAgent, Lifetime: req.App.RefreshTokenLifetime.Duration(), OldCookie: oldCookie,
+	return b.store.Sessions.OpenBrowser(ctx, user.Account, store.NewBrowser{
+		URL: Issuer(b.publicURL, user.AppUUID), UserAgent: req.UserAgent, OldCookie: oldCookie,
+		Lifetime: req.App.RefreshTokenLifetime.Duration(), Age: user.Age,
 	})
 }
 
@@ -98,14 +105,14 @@ func (b *Browsers) newTicket(user store.Account) string {
 	return b.ticket(user, time.Now().Add(ticketLifetime).Unix())
 }
 
-// ticket shows that a browser has given the password. It is stored nowhere, and dies with that password.
+// ticket shows that a browser has given the password. It is stored nowhere, and dies with that password or with the user's sign-ins.
 func (b *Browsers) ticket(user store.Account, expires int64) string {
 	claim := user.UUID.String() + "." + strconv.FormatInt(expires, 10)
-	return claim + "." + hex.EncodeToString(secret.MAC(b.store.Pepper(), "ticket", claim, user.PasswordHash))
+	return claim + "." + hex.EncodeToString(secret.MAC(b.store.Pepper(), "ticket", claim, user.PasswordHash, strconv.Itoa(user.SignOuts)))
 }
 
 // TicketHolder returns the account that a ticket was given for, confirmed by now or not. It returns nil for a dead ticket.
-func (b *Browsers) TicketHolder(ctx context.Context, req *Request, ticket string) (*store.Account, error) {
+func (b *Browsers) TicketHolder(ctx context.Context, req *Request, ticket string) (*Holder, error) {
 	parts := append(strings.Split(ticket, "."), "")
 	id, idErr := uuid.Parse(parts[0])
 	expires, timeErr := strconv.ParseInt(parts[1], 10, 64)
@@ -119,7 +126,7 @@ func (b *Browsers) TicketHolder(ctx context.Context, req *Request, ticket string
 	if err != nil || user.Disabled || !hmac.Equal([]byte(ticket), []byte(b.ticket(user, expires))) {
 		return nil, nil
 	}
-	return &user, nil
+	return &Holder{Account: user, Age: max(ticketLifetime-time.Until(time.Unix(expires, 0)), 0)}, nil
 }
 
 // Current returns the sign-in of a cookie in the request's app, or nil.

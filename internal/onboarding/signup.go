@@ -54,11 +54,15 @@ type SignedUp struct {
 // Run checks the input, and stores the user together with the jobs that follow.
 func (s *SignUp) Run(ctx context.Context, req *Request, in SignUpInput) (SignedUp, error) {
 	result, err := s.run(ctx, req, in)
-	if errors.Is(err, store.ErrTaken) {
-		mayMail := onlyTaken(err)
-		err = cmp.Or(s.queries.run(ctx, func() error { return s.links.afterSecondSignUp(ctx, req, in, mayMail) }), err)
+	return result, s.helpIfTaken(ctx, req, in, err)
+}
+
+// helpIfTaken returns the sign-up's error, unless the help fails.
+func (s *SignUp) helpIfTaken(ctx context.Context, req *Request, in SignUpInput, err error) error {
+	if !errors.Is(err, store.ErrTaken) {
+		return err
 	}
-	return result, err
+	return cmp.Or(s.queries.run(ctx, func() error { return s.links.afterSecondSignUp(ctx, req, in, onlyTaken(err)) }), err)
 }
 
 func onlyTaken(err error) bool { return errors.Is(err, store.ErrTaken) && len(problem.In(err)) == 1 }

@@ -16,6 +16,7 @@ CREATE INDEX IF NOT EXISTS sessions_parent ON sessions (parent_id) WHERE parent_
 
 ALTER TABLE users
     ADD COLUMN IF NOT EXISTS hosted           boolean NOT NULL DEFAULT false, -- waits for the confirmation on a hosted page
+    ADD COLUMN IF NOT EXISTS sign_outs        integer NOT NULL DEFAULT 0,
     ADD COLUMN IF NOT EXISTS wrong_codes      smallint NOT NULL DEFAULT 0,
     ADD COLUMN IF NOT EXISTS first_wrong_code timestamptz;
 

@@ -138,7 +138,8 @@ func (p *Provider) fittingSignIn(c *web.Call, r request) (*store.Browser, error)
 		return browser, nil
 	}
 	hint, err := p.Uses.Tokens.ReadHint(c.Ctx, c.Caller, r.Get("id_token_hint"))
-	if err != nil || hint == nil || hint.User != browser.UUID {
+	// No sign-in could fit a hint that cannot be verified, such as one by a retired key. So that counts only if none is asked for.
+	if misfit := hint != nil && hint.User != browser.UUID || hint == nil && r.prompts("none"); misfit || err != nil {
 		return nil, err
 	}
 	return browser, nil
@@ -147,7 +148,7 @@ func (p *Provider) fittingSignIn(c *web.Call, r request) (*store.Browser, error)
 // forPages leaves out of the returning request what the sign-in will have met, or it would ask for another.
 func (r request) forPages() pages.Start {
 	again := maps.Clone(r.Values)
-	for _, met := range []string{"prompt", "max_age", "id_token_hint", "login_hint", "ui_locales", "ref"} {
+	for _, met := range []string{"prompt", "max_age", "login_hint", "ui_locales", "ref"} {
 		again.Del(met)
 	}
 	return pages.Start{Authorization: again, SignUp: r.prompts("create"), Email: r.Get("login_hint"), Languages: r.Get("ui_locales"), Ref: r.Get("ref")}

@@ -3,8 +3,10 @@ package pages
 import (
 	"cmp"
 	"net/http"
+	"net/url"
 
 	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/appconf"
 	"github.com/gangway/gangway/internal/onboarding"
 	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/store"
@@ -71,7 +73,7 @@ func (p *page) usesHostedSignIn() bool {
 }
 
 // ticketHolder returns the user whose password this browser has given while they were unconfirmed, or nil.
-func (p *page) ticketHolder() (*store.Account, error) {
+func (p *page) ticketHolder() (*onboarding.Holder, error) {
 	return p.site.uses.Browsers.TicketHolder(p.Ctx, p.Caller, p.journey.ticket)
 }
 
@@ -80,6 +82,10 @@ func (p *page) ticketHolder() (*store.Account, error) {
 func (p *page) finish(result string, user account.Email) error {
 	cookie := p.signInAfterLink(user)
 	if cookie == "" {
+		// If someone else is signed in here, the app would let the reader in as them.
+		if other, err := p.site.SignedIn(p.Call); err == nil && other != nil && other.EmailKey != user.Key {
+			p.view.Onward = new(p.linkTo(appconf.WithQuery(p.pathOf(pathSignIn), url.Values{"email": {user.Typed}}), "link.signIn"))
+		}
 		return p.show(http.StatusOK, result)
 	}
 	p.keepSignIn(cookie)
@@ -95,15 +101,16 @@ func (p *page) signInAfterLink(user account.Email) string {
 	if !p.usesHostedSignIn() || p.site.refuseCrossSite(p.Call) != nil {
 		return ""
 	}
+	oldCookie := readCookie(p.Call, sessionCookie)
 	if holder, _ := p.ticketHolder(); holder != nil && holder.EmailKey == user.Key {
-		if cookie, err := p.site.uses.Browsers.Admit(p.Ctx, p.Caller, *holder, ""); err == nil {
+		if cookie, err := p.site.uses.Browsers.Admit(p.Ctx, p.Caller, *holder, oldCookie); err == nil {
 			return cookie
 		}
 	}
 	if p.sent.Get("password") == "" {
 		return ""
 	}
-	entry, err := p.site.uses.Browsers.SignIn(p.Ctx, p.Caller, user, p.sent.Get("password"), "")
+	entry, err := p.site.uses.Browsers.SignIn(p.Ctx, p.Caller, user, p.sent.Get("password"), oldCookie)
 	if err != nil {
 		return ""
 	}

@@ -29,14 +29,15 @@ func readCookie(c *web.Call, kind string) string {
 	return cookie.Value
 }
 
-// setCookie deletes the cookie for an empty value. The journey's lasts until the browser closes, and reaches the mailed links' pages too.
+// setCookie deletes the cookie for an empty value. The journey's lasts until the browser closes.
+// Both must reach the mailed links' pages, which lie outside the issuer. So it is their name that ties them to an app.
 func (s *Site) setCookie(c *web.Call, kind, value string) {
 	cookie := &http.Cookie{ //nolint:gosec // it is Secure wherever the site is
 		Name: cookieName(c, kind), Value: value, Path: s.public.EscapedPath() + "/",
 		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: s.public.Scheme == "https",
 	}
 	if kind == sessionCookie {
-		cookie.Path, cookie.MaxAge = strings.TrimSuffix(s.Path(c, ""), "/"), int(c.App().RefreshTokenLifetime)
+		cookie.MaxAge = int(c.App().RefreshTokenLifetime)
 	}
 	if value == "" {
 		cookie.MaxAge = -1

@@ -23,6 +23,7 @@ type form struct {
 	Fields                []formField
 	Error                 string // what is wrong that no one field is to blame for
 	Username              string // tells a password manager whose password this is
+	Owner                 string // the id of the user for whom it was made
 	Target                string // where it is posted, if not to this page
 	Look                  string
 	Summary               string // if set, the form is folded away under this line

@@ -15,7 +15,7 @@ func (s *Site) invitationPage(c *web.Call) error {
 	offer, err := s.uses.Invitations.Open(c.Ctx, c.Caller, c.PathToken("token"))
 	p := s.newPage(c, offer.Language)
 	p.values.Email, p.values.Tenant, p.values.Role = offer.Email, account.OneLine(offer.TenantName), p.say("role."+string(offer.Role))
-	p.values.Inviter, p.leadsToApp = offer.Inviter(), p.journey.next != ""
+	p.values.Inviter, p.leadsToApp = offer.Inviter(), p.usesHostedSignIn()
 	if c.IsWrite() {
 		if err = s.answerInvitation(p, offer, err); err == nil {
 			return nil

@@ -23,15 +23,15 @@ const (
 // each tab has its own. A cookie keeps it for any other way back, such as a mailed link. The visitor can change all of it, so none is trusted.
 type journey struct {
 	next       string // where to go once signed in, under the issuer
+	nextSince  time.Time
 	ref        string
 	invitation string // its token
 	languages  string
 	email      string // to fill in; only in the query
 
 	// These are only in the cookie.
-	ticket    string // from a right password for an unconfirmed account
-	hosted    bool   // this browser has been on the sign-up or sign-in pages
-	nextSince time.Time
+	ticket string // from a right password for an unconfirmed account
+	hosted bool   // this browser has been on the sign-up or sign-in pages
 }
 
 // validNext lists all places where a journey may end. Both lie under the issuer, and authorize checks its request anew.
@@ -39,13 +39,16 @@ var validNext = regexp.MustCompile(`^(authorize\?[\w%=&+.~-]*|account(/teams/[\w
 
 func readJourney(c *web.Call) journey {
 	kept, _ := url.ParseQuery(readCookie(c, journeyCookie)) // what cannot be read is lost
-	since, _ := strconv.ParseInt(kept.Get("since"), 10, 64)
-	j := journey{next: kept.Get("next"), ticket: kept.Get("ticket"), hosted: kept.Has("hosted"), nextSince: time.Unix(since, 0)}
-	query := url.Values{}
+	j := journey{ticket: kept.Get("ticket"), hosted: kept.Has("hosted")}
+	query, source := url.Values{}, kept
 	if underIssuer(c) {
 		if query = c.Request.URL.Query(); query.Has("next") {
-			j.next, j.nextSince = query.Get("next"), time.Now()
+			source = query
 		}
+	}
+	j.next, j.nextSince = source.Get("next"), time.Now()
+	if since, err := strconv.ParseInt(source.Get("since"), 10, 64); err == nil {
+		j.nextSince = time.Unix(since, 0)
 	}
 	if stale := time.Since(j.nextSince) > clientPatience && c.Caller.Settings().AppURL != nil; stale || !validNext.MatchString(j.next) {
 		j.next = ""
@@ -82,6 +85,9 @@ func (j journey) query() url.Values {
 			query.Set(name, value)
 		}
 	}
+	if j.next != "" {
+		query.Set("since", strconv.FormatInt(j.nextSince.Unix(), 10))
+	}
 	return query
 }
 
@@ -91,7 +97,6 @@ func (p *page) remember() {
 		return
 	}
 	kept := p.journey.query()
-	kept.Set("since", strconv.FormatInt(p.journey.nextSince.Unix(), 10))
 	kept.Set("ticket", p.journey.ticket)
 	if p.journey.hosted {
 		kept.Set("hosted", "1")
@@ -126,7 +131,7 @@ type Start struct {
 
 // Begin sends the visitor to the first page of a journey.
 func (s *Site) Begin(c *web.Call, start Start) error {
-	query := journey{next: "authorize?" + start.Authorization.Encode(), ref: start.Ref, languages: start.Languages}.query()
+	query := journey{next: "authorize?" + start.Authorization.Encode(), nextSince: time.Now(), ref: start.Ref, languages: start.Languages}.query()
 	if start.Email != "" {
 		query.Set("email", start.Email)
 	}

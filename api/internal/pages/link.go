@@ -24,7 +24,7 @@ func (s *Site) linkPage(c *web.Call, purpose store.Purpose, use func(*page, stor
 	p := s.newPage(c, link.Locale)
 	p.values.Email = link.Email
 	p.journey.hosted = p.journey.hosted || link.Hosted
-	p.leadsToApp = p.journey.next != ""
+	p.leadsToApp = p.usesHostedSignIn()
 	var in *fields.Reader
 	if c.IsWrite() {
 		if in, err = p.readForm(string(purpose)); err != nil {

@@ -21,6 +21,7 @@ type section struct {
 	Rows                            []row
 	Links                           []link
 	Forms                           []form
+	Owner                           string // as in a form
 }
 
 type row struct {
@@ -88,6 +89,9 @@ func (p *settingsPage) act(actions map[string]action) error {
 	if err != nil {
 		return err
 	}
+	if owner := p.sent.Get("owner"); owner != "" && owner != p.browser.UUID.String() {
+		return p.SeeOther(p.site.Path(p.Call, pathAccount)) // someone else has signed in since the page was loaded
+	}
 	name := p.sent.Get("action")
 	chosen, known := actions[name]
 	if !known {
@@ -104,7 +108,10 @@ func (p *settingsPage) act(actions map[string]action) error {
 
 // annotate adds the result of the last action. A problem goes to the section only if none of its forms has shown it.
 func (p *settingsPage) annotate(s section, actions map[string]action) section {
-	s.Title = p.say("section." + s.ID)
+	s.Title, s.Owner = p.say("section."+s.ID), p.browser.UUID.String()
+	for i := range s.Forms {
+		s.Forms[i].Owner = s.Owner
+	}
 	if done := actions[p.Query("done")]; done.section == s.ID && !p.IsWrite() {
 		s.Notice = p.say("notice." + done.notice)
 	}

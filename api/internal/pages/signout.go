@@ -66,6 +66,7 @@ func (s *Site) signOut(p *page, idToken string) (unasked *store.Browser, err err
 		return nil, err
 	}
 	if browser != nil {
+		p.language = s.catalog.Best(browser.Locale, p.App().DefaultLanguage)
 		if vouched := hint != nil && hint.User == browser.UUID; !vouched && !p.pressed("signOut") {
 			return browser, nil
 		}
@@ -74,6 +75,7 @@ func (s *Site) signOut(p *page, idToken string) (unasked *store.Browser, err err
 		}
 	}
 	s.setCookie(p.Call, sessionCookie, "")
+	s.setCookie(p.Call, journeyCookie, "") // its ticket would sign in again
 	if hint == nil {
 		return nil, nil
 	}

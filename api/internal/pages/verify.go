@@ -50,13 +50,15 @@ func (s *Site) leaveVerifyPage(p *page) error {
 	case err != nil:
 		return err
 	case browser != nil:
-		p.journey.next = "" // the other tab has used that request
+		if p.App().AppURL != nil {
+			p.journey.next = "" // the other tab has used that request
+		}
 		return p.SeeOther(p.destination())
 	}
 	return p.SeeOther(p.pathOf(pathSignIn))
 }
 
-func (s *Site) verify(p *page, user store.Account) error {
+func (s *Site) verify(p *page, user onboarding.Holder) error {
 	in, err := p.readForm("verify")
 	switch {
 	case err != nil:
@@ -64,12 +66,12 @@ func (s *Site) verify(p *page, user store.Account) error {
 	case user.Verified:
 		return s.admit(p, user)
 	case p.pressed("again"):
-		err = s.uses.Links.Resend(p.Ctx, p.Caller, user, pathVerify)
+		err = s.uses.Links.Resend(p.Ctx, p.Caller, user.Account, pathVerify)
 	case p.pressed("correct"):
 		to := fields.Required(in, "newEmail", account.ParseEmail)
-		_, err = s.uses.EmailChanges.CorrectChecked(p.Ctx, p.CallerWith(in), user, to)
+		_, err = s.uses.EmailChanges.CorrectChecked(p.Ctx, p.CallerWith(in), user.Account, to)
 	default:
-		input := onboarding.CodeInput{Email: addressOf(user), Code: fields.Required(in, "code", account.ParseCode)}
+		input := onboarding.CodeInput{Email: addressOf(user.Account), Code: fields.Required(in, "code", account.ParseCode)}
 		if _, err := s.uses.Confirmation.ConfirmCode(p.Ctx, p.CallerWith(in), input); err != nil {
 			return err
 		}
@@ -82,12 +84,12 @@ func (s *Site) verify(p *page, user store.Account) error {
 	return p.SeeOther(appconf.WithQuery(p.pathOf(pathVerify), url.Values{"sent": {"1"}}))
 }
 
-func (s *Site) admit(p *page, user store.Account) error {
+func (s *Site) admit(p *page, user onboarding.Holder) error {
 	cookie, err := s.uses.Browsers.Admit(p.Ctx, p.Caller, user, readCookie(p.Call, sessionCookie))
 	if err != nil {
 		return err
 	}
-	return p.enter(onboarding.Entry{User: user, Cookie: cookie})
+	return p.enter(onboarding.Entry{User: user.Account, Cookie: cookie})
 }
 
 func addressOf(user store.Account) account.Email {

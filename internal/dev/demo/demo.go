@@ -42,6 +42,7 @@ func New(options Options) http.Handler {
 		"GET /{$}": a.home, "POST /{$}": a.invite, "GET " + SignInPath: a.signIn, "GET " + CallbackPath: a.callback, "POST /demo/sign-out": a.signOut,
 	} {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
+			w.Header().Set("Cache-Control", "no-store")
 			if err := handle(w, r); err != nil {
 				w.WriteHeader(http.StatusBadGateway)
 				_ = a.render(w, view{Problem: err.Error()}) // the reader has left
@@ -88,7 +89,10 @@ func (a *app) callback(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	tokens, err := client.Exchange(r.Context(), r.FormValue("code"), oauth2.VerifierOption(cookie(r, "demo_verifier")))
-	if err != nil {
+	if refusal, ok := errors.AsType[*oauth2.RetrieveError](err); ok && refusal.ErrorCode == "invalid_grant" {
+		http.Redirect(w, r, SignInPath, http.StatusSeeOther) // another tab has replaced the verifier; this time Gangway asks nothing
+		return nil
+	} else if err != nil {
 		return err
 	}
 	idToken, _ := tokens.Extra("id_token").(string)
