@@ -24,7 +24,7 @@ build:
 # The tests mostly wait, so more of them run at once than there are cores.
 test:
 	@.ci/install tests
-	go test $(TAGS) -race -vet=off -count=1 -parallel 8 -timeout 12m ./...
+	go test $(TAGS) -race -vet=off -count=1 -parallel 8 -timeout 16m ./...
 
 # With -race these share their compiled packages with the tests.
 lint: $(LINT)

@@ -175,10 +175,10 @@ func TestAReplacedSecretSignsForAnotherDay(t *testing.T) {
 	app.SQL("UPDATE old_webhook_secrets SET expires_at = expires_at - interval '23 hours'")
 	third := rotate().Is(201)
 	assert.Equal(t, []bool{true, true, true}, signers(noor, first, second, third))
+	assert.Contains(t, app.Gangway("secret", "reseal"), "resealed: 4") // before one expires, and may be pruned
 	app.SQL("UPDATE old_webhook_secrets SET expires_at = expires_at - interval '1 hour'")
 	assert.Equal(t, []bool{false, true, true}, signers("ida@example.com", first, second, third))
 
-	assert.Contains(t, app.Gangway("secret", "reseal"), "resealed: 4")
 	for range 9 {
 		rotate().Is(201)
 	}
