@@ -154,6 +154,7 @@ func TestEveryFinishedPageLeadsToTheApp(t *testing.T) {
 	_, declined := app.Invite(app.NewTenant("Crew"), "other@example.com")
 
 	for _, page := range []testkit.Answer{
+		app.Do("POST", app.Issuer()+"/forgot", url.Values{"email": {"unknown@example.com"}}),
 		app.Do("GET", expired, nil), app.Do("POST", expired, press("resend")), app.Do("POST", disowned, press("reject")), app.Do("POST", change, nil),
 		app.Do("POST", "/invitation/"+declined, press("decline")), app.Do("GET", app.Issuer()+"/sign-out", nil), app.Do("GET", app.Issuer()+"/authorize", nil),
 	} {

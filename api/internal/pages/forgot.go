@@ -19,6 +19,9 @@ func (s *Site) forgotPage(c *web.Call) error {
 		}
 		email := fields.Required(in, "email", account.ParseEmail)
 		if err = s.uses.Links.MailTo(c.Ctx, c.CallerWith(in), store.Reset, email, ""); err == nil {
+			if c.App().AppURL != nil {
+				p.addWayOn(&p.view)
+			}
 			return p.show(http.StatusOK, "sent")
 		} else if !p.keepProblems(err) {
 			return err
