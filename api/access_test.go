@@ -41,8 +41,8 @@ func TestOpenAPIDescribesExactlyTheRouter(t *testing.T) {
 }
 
 // public lists every route that needs neither key nor token, so a new route is guarded unless it is added here.
-var public = regexp.MustCompile(`^(\w+ /(healthz|readyz|confirm/:hash|invitation/:token|reset/:hash|email/:token|undo/:token|api/v1/invitations/:token)|` +
-	`(POST|PUT) /api/v1/(users|user-confirm-hashes|user-confirm-hashes/:hash|confirm-codes|address-corrections|email-changes/:token|codes|tokens)|` +
+var public = regexp.MustCompile(`^(\w+ /(healthz|readyz|confirm/:hash|invitation/:token|reset/:hash|email/:token|undo/:token|admission/:token|api/v1/invitations/:token)|` +
+	`(POST|PUT) /api/v1/(users|user-confirm-hashes|user-confirm-hashes/:hash|confirm-codes|address-corrections|waitlist|email-changes/:token|codes|tokens)|` +
 	`GET /api/v1/(openapi.yaml|apps/:app/jwks.json))$`)
 
 // world is an app with one record of each kind.
@@ -52,6 +52,7 @@ type world struct {
 	tenant, user, tag, invitation, webhook string
 	session, ownInvitation                 string // the admin's
 	token                                  string // of the invitation
+	entry, referral                        string
 	admin, member, outsider                testkit.Answer
 	cookie                                 *http.Cookie // the admin's
 }
@@ -73,14 +74,18 @@ func newWorld(app *testkit.App, name string) world {
 	w.cookie = app.NewVisitor().SignIn(w.address("admin")).Cookie(sessionCookie)
 	w.tag = app.Keyed("POST", "/tags", J{"name": name}).Is(201).Item("uuid")
 	w.webhook = app.Keyed("POST", "/webhooks", J{"url": app.URL, "events": []string{"mail.failed"}}).Is(201).Item("uuid")
+	w.entry = app.SQL(`INSERT INTO waitlist (id, app_id, email, email_key, locale) VALUES (new_id(), $1, $2, $2, 'en') RETURNING id`, app.ID, w.address("waiting"))[0]
+	w.referral = app.SQL(`
+		WITH referral AS (INSERT INTO referrals (id, app_id, referrer_id, status, created_at) VALUES (new_id(), $1, $2, 'qualified', now()) RETURNING id)
+		INSERT INTO referral_ledger SELECT new_id(), $1, id, $2, uuid_send(id), 1 FROM referral RETURNING referral_id`, app.ID, w.user)[0]
 	return w
 }
 
 // fill puts this world's ids into a route, and other's for the one parameter named.
 func (w world) fill(route string, other world, foreign string) string {
 	ids := func(w world) map[string]string {
-		ids := map[string]string{":app": w.ID, ":tenant": w.tenant, ":user": w.user, ":tag": w.tag, ":uuid": w.invitation, ":token": w.token}
-		for part, id := range map[string]string{"/webhooks/": w.webhook, "/me/sessions/": w.session, "/me/invitations/": w.ownInvitation} {
+		ids := map[string]string{":app": w.ID, ":tenant": w.tenant, ":user": w.user, ":tag": w.tag, ":uuid": w.invitation, ":token": w.token, ":entry": w.entry}
+		for part, id := range map[string]string{"/referrals/": w.referral, "/webhooks/": w.webhook, "/me/sessions/": w.session, "/me/invitations/": w.ownInvitation} {
 			if strings.Contains(route, part) {
 				ids[":uuid"] = id
 			}
@@ -100,6 +105,7 @@ var (
 	// anyBody would be valid on every route.
 	anyBody = newPassword("a whole new password").With(J{
 		"name": "changed", "role": "admin", "email": "new@example.com", "url": "https://hooks.example.com", "kind": "reset", "currentPassword": testkit.Password,
+		"reason": "refund", "points": 1, "reference": "order-1", "count": 1,
 	})
 )
 
@@ -161,7 +167,7 @@ func checkKeyedRoute(t *testing.T, route gin.RouteInfo, own, other world) {
 	if withReadKey := send(path, own.KeyHeaders(own.Keys.Read, "read")...); route.Method != "GET" {
 		withReadKey.Is(401).Has("[E4011]")
 	} else {
-		assert.NotRegexp(t, strings.Join([]string{other.ID, other.tenant, other.user, other.tag, other.webhook}, "|"), withReadKey.Is(200).Body)
+		assert.NotRegexp(t, strings.Join([]string{other.ID, other.tenant, other.user, other.tag, other.webhook, other.entry, other.referral}, "|"), withReadKey.Is(200).Body)
 	}
 	for _, name := range parameter.FindAllString(route.Path, -1)[1:] {
 		send(own.fill(route.Path, other, name), own.KeyHeaders(own.Keys.Write, "write")...).Is(404)

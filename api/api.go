@@ -52,6 +52,7 @@ func New(options Options) (http.Handler, error) {
 	uses := onboarding.New(onboarding.Options{
 		Store: options.Store, Redis: options.Redis, Log: options.Log, Catalog: options.Catalog, PublicURL: settings.PublicURL,
 		RateLimits: settings.RateLimits, Argon2: settings.Argon2, HashConcurrency: settings.HashConcurrency,
+		Disposable: settings.Disposable, PwnedURL: settings.PwnedURL,
 	})
 	s := &server{uses: uses, store: options.Store, catalog: options.Catalog, door: web.Door{Log: options.Log, Show: writeRefusal}}
 

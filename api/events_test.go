@@ -177,6 +177,22 @@ var changingRoutes = map[string]struct {
 	"DELETE" + underApp + "/tenants/:tenant/invitations/:uuid": {withKey(nil), "key: invitation.revoked"},
 	"POST" + underApp + "/tenants/:tenant/invitations":         {after(func(w world) { w.Invite(w.tenant, "new@example.com") }, withKey(anyBody)), "key: invitation.renewed"},
 
+	"POST /api/v1/waitlist": {func(w world, _, _ string) func() testkit.Answer {
+		w.Set(J{"signUp": "waitlist"})
+		return func() testkit.Answer { defer w.Set(J{"signUp": nil}); return join(w.App, w.address("new")) }
+	}, "user: waitlist.joined"},
+	"POST /admission/:token": {byLink(func(w world) smtptest.Mail { return approve(w.App, w.address("waiting")) }), "user: user.verified " + newUser},
+	"POST" + underApp + "/waitlist/approvals": {func(w world, method, path string) func() testkit.Answer {
+		return func() testkit.Answer { defer w.Settle(); return withKey(anyBody)(w, method, path)() }
+	}, "key: waitlist.approved"},
+	"DELETE" + underApp + "/waitlist/:entry": {withKey(nil), "key: waitlist.deleted"},
+
+	"POST" + underApp + "/referrals/:uuid/reversal": {withKey(anyBody), "key: referral.reversed"},
+	"POST" + underApp + "/users/:user/redemptions":  {withKey(anyBody), "key: points.redeemed"},
+	"POST" + underApp + "/users/:user/referral-qualification": {after(func(w world) {
+		w.SQL("UPDATE users SET referrer = 'spring', verified_at = NULL WHERE id = $1", w.user)
+	}, withKey(nil)), "key: referral.created referral.reported"},
+
 	"PUT" + underApp:                               {withKey(J{"color": "#000"}), ""},
 	"POST" + underApp + "/tags":                    {withKey(J{"name": "created"}), ""},
 	"PUT" + underApp + "/tags/:tag":                {withKey(J{"name": "renamed"}), "key: tag.updated"},

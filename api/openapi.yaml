@@ -17,7 +17,9 @@ paths:
       operationId: signUp
       tags: [Sign-up]
       summary: Sign up
-      description: A 201 means that the user and all jobs that follow are stored.
+      description: |
+        A 201 means that the user and all jobs that follow are stored.
+        With the setting hideAccounts, a caller without a key gets 202 and no items, whether or not the address is taken.
       parameters:
         - {name: language, in: query, required: true, description: 'BCP 47, such as en, de-AT or pt_BR', schema: {type: string}}
         - {name: type, in: query, description: '"invitation" requires invitationTenantUuid; anything else means "confirmation"', schema: {type: string}}
@@ -26,6 +28,7 @@ paths:
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/SignUp'}}}}
       responses:
         '201': {$ref: '#/components/responses/Users'}
+        '202': {$ref: '#/components/responses/Users'}
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
@@ -127,7 +130,7 @@ paths:
       operationId: correctAddress
       tags: [Sign-up]
       summary: Correct the mistyped address of an unconfirmed account
-      description: 'The links to the old address die, and a confirmation goes to the new one.'
+      description: 'The links to the old address die, and a confirmation goes to the new one. With hideAccounts the answer is 202 and no items.'
       requestBody:
         required: true
         content:
@@ -142,6 +145,30 @@ paths:
                 newEmail: {type: string}
       responses:
         '200': {$ref: '#/components/responses/Users'}
+        '202': {$ref: '#/components/responses/Users'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  /api/v1/waitlist:
+    post:
+      operationId: joinWaitlist
+      tags: [Waitlist]
+      summary: Join the waitlist
+      description: 'The answer is the same for a new address, a listed one and one with an account. Needs the setting signUp to be waitlist.'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [email]
+              properties:
+                appUuid: {type: string, description: May be left out when the Origin header is registered}
+                email: {type: string}
+                referrer: {type: string, nullable: true, maxLength: 200, description: It is kept for the sign-up}
+                language: {type: string, description: 'Also in the query. Default: the app''s'}
+      responses:
+        '202': {$ref: '#/components/responses/Nothing'}
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
@@ -969,6 +996,72 @@ paths:
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/waitlist':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: listWaitlist
+      tags: [Waitlist]
+      summary: List the waitlist in its order
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      parameters:
+        - {name: status, in: query, schema: {type: string, enum: [waiting, approved, signed_up]}}
+        - {name: email, in: query, schema: {type: string}}
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/WaitlistEntries'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/waitlist/approvals':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    post:
+      operationId: approveWaitlist
+      tags: [Waitlist]
+      summary: 'Approve addresses, or the next in line'
+      description: 'Workers mail each a link that admits it. Send emails or count.'
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                emails: {type: array, maxItems: 1000, items: {type: string}, description: An address that is not on the list is added}
+                count: {type: integer, minimum: 1, maximum: 100000}
+                language: {type: string, description: 'For the addresses that are added. Default: the app''s'}
+      responses:
+        '202': {$ref: '#/components/responses/WaitlistApprovals'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/waitlist/{entry}':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/entry'}]
+    delete:
+      operationId: eraseWaitlistEntry
+      tags: [Waitlist]
+      summary: Erase an entry and its links
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Nothing'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/waitlist/{entry}/export':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/entry'}]
+    get:
+      operationId: exportWaitlistEntry
+      tags: [Waitlist]
+      summary: Get all that is stored about an entry
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/WaitlistExports'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
   '/api/v1/apps/{app}/referrals':
     parameters: [{$ref: '#/components/parameters/app'}]
     get:
@@ -977,6 +1070,7 @@ paths:
       summary: List referrals
       security: [{apiKey: [], clientId: [], apiKeyType: []}]
       parameters:
+        - {name: userUuid, in: query, description: Who was referred, schema: {type: string}}
         - {$ref: '#/components/parameters/referrerUuid'}
         - {$ref: '#/components/parameters/campaign'}
         - {$ref: '#/components/parameters/referralStatus'}
@@ -991,14 +1085,37 @@ paths:
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/referrals/{uuid}/reversal':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/uuid'}]
+    post:
+      operationId: reverseReferral
+      tags: [Referrals]
+      summary: Take both sides' points back
+      description: 'A pending referral will then never earn any. Repeating it changes nothing.'
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [reason]
+              properties:
+                reason: {type: string, maxLength: 200}
+      responses:
+        '201': {$ref: '#/components/responses/Referrals'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
   '/api/v1/apps/{app}/referral-ledger':
     parameters: [{$ref: '#/components/parameters/app'}]
     get:
       operationId: listLedger
       tags: [Referrals]
-      summary: List credits
+      summary: List the changes to points
       security: [{apiKey: [], clientId: [], apiKeyType: []}]
       parameters:
+        - {name: userUuid, in: query, description: 'Whose points they are; referrerUuid means the same', schema: {type: string}}
         - {$ref: '#/components/parameters/referrerUuid'}
         - {$ref: '#/components/parameters/page'}
         - {$ref: '#/components/parameters/limit'}
@@ -1028,6 +1145,24 @@ paths:
         - {$ref: '#/components/parameters/total'}
       responses:
         '200': {$ref: '#/components/responses/Stats'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/referral-ranking':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: rankReferrers
+      tags: [Referrals]
+      summary: Rank the referrers by their qualified referrals
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      parameters:
+        - {$ref: '#/components/parameters/from'}
+        - {$ref: '#/components/parameters/to'}
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Ranks'}
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
@@ -1062,6 +1197,42 @@ paths:
                 language: {type: string, description: 'Default: the user''s'}
       responses:
         '201': {$ref: '#/components/responses/Jobs'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/users/{user}/referral-qualification':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/user'}]
+    post:
+      operationId: reportQualification
+      tags: [Referrals]
+      summary: Report that a user has done what counts
+      description: 'It may come before the confirmation, or many times. The answer holds the referral of the user, or no item if nobody has referred them.'
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '202': {$ref: '#/components/responses/Referrals'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/users/{user}/redemptions':
+    parameters: [{$ref: '#/components/parameters/app'}, {$ref: '#/components/parameters/user'}]
+    post:
+      operationId: redeemPoints
+      tags: [Referrals]
+      summary: Spend available points
+      description: 'The same reference again gets the first answer, and changes nothing.'
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [points, reference]
+              properties:
+                points: {type: integer, minimum: 1, maximum: 1000000000}
+                reference: {type: string, maxLength: 255, description: 'Your id for it, such as that of an order. It cannot be erased.'}
+      responses:
+        '201': {$ref: '#/components/responses/Ledger'}
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
@@ -1309,6 +1480,25 @@ paths:
     head: {operationId: headUndoPage, tags: [Pages], summary: Like GET, responses: {'200': {description: No body}, '4XX': {description: No body}, default: {description: No body}}}
     post:
       operationId: submitUndoPage
+      tags: [Pages]
+      summary: Press one of the page's buttons
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+  '/admission/{token}':
+    parameters: [{$ref: '#/components/parameters/token'}]
+    get:
+      operationId: showAdmissionPage
+      tags: [Pages]
+      summary: 'Show the page of an approval from the waitlist; this changes nothing'
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+    head: {operationId: headAdmissionPage, tags: [Pages], summary: Like GET, responses: {'200': {description: No body}, '4XX': {description: No body}, default: {description: No body}}}
+    post:
+      operationId: submitAdmissionPage
       tags: [Pages]
       summary: Press one of the page's buttons
       responses:
@@ -1595,6 +1785,7 @@ components:
     user: {name: user, in: path, required: true, description: An id or an address, schema: {type: string}}
     tenant: {name: tenant, in: path, required: true, schema: {type: string}}
     tag: {name: tag, in: path, required: true, description: An id or a name, schema: {type: string}}
+    entry: {name: entry, in: path, required: true, description: An id or an address, schema: {type: string}}
     uuid: {name: uuid, in: path, required: true, schema: {type: string}}
     hash: {name: hash, in: path, required: true, description: The token in the mail's link, schema: {type: string}}
     token: {name: token, in: path, required: true, description: The token in the mail's link, schema: {type: string}}
@@ -1605,7 +1796,7 @@ components:
     language: {name: language, in: query, description: 'BCP 47; default: the user''s', schema: {type: string}}
     referrerUuid: {name: referrerUuid, in: query, schema: {type: string}}
     campaign: {name: campaign, in: query, schema: {type: string}}
-    referralStatus: {name: status, in: query, schema: {type: string, enum: [pending, qualified, rejected]}}
+    referralStatus: {name: status, in: query, schema: {type: string, enum: [pending, qualified, rejected, reversed]}}
     to: {name: to, in: query, description: 'The last day, in UTC', schema: {type: string, format: date}}
     from: {name: from, in: query, description: 'The first day, in UTC', schema: {type: string, format: date}}
   responses:
@@ -1729,6 +1920,54 @@ components:
               totalItems: {$ref: '#/components/schemas/Total'}
               itemsLength: {type: integer}
               items: {type: array, items: {$ref: '#/components/schemas/ReferralStat'}}
+    Ranks:
+      description: Referrers
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [referralRanks]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/ReferralRank'}}
+    WaitlistEntries:
+      description: Entries of the waitlist
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [waitlistEntries]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/WaitlistEntry'}}
+    WaitlistApprovals:
+      description: What was approved
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [waitlistApprovals]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/WaitlistApproval'}}
+    WaitlistExports:
+      description: An export
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [waitlistExports]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/WaitlistExport'}}
     Jobs:
       description: Jobs
       content:
@@ -1912,7 +2151,9 @@ components:
         user.created, user.verified, user.updated, user.email_changed, user.password_changed, user.signed_out, user.deleted,
         tenant.created, tenant.updated, tenant.deleted, member.added, member.updated, member.removed,
         invitation.created, invitation.renewed, invitation.accepted, invitation.declined, invitation.revoked,
-        tag.updated, tag.deleted, referral.qualified, mail.failed]
+        tag.updated, tag.deleted,
+        referral.created, referral.reported, referral.qualified, referral.rejected, referral.released, referral.reversed, points.redeemed,
+        waitlist.joined, waitlist.approved, waitlist.deleted, mail.failed]
     Total: {type: integer, nullable: true, description: 'Of the whole list. Null with total=false, and for a q that finds over 1,000 users.'}
     Metadata: {type: object, additionalProperties: true, description: 'The app''s own data, up to 8 KiB. The user can read it.'}
     MetadataChange: {type: object, nullable: true, additionalProperties: true, description: 'Up to 8 KiB, which replace the present data. Needs an API key.'}
@@ -2087,32 +2328,79 @@ components:
         hasAccount: {type: boolean, description: 'If so, PUT accepts it. If not, a sign-up with the token does.'}
     Referral:
       type: object
-      required: [uuid, userUuid, referrerUuid, campaign, status, reason, createdAt]
+      required: [uuid, userUuid, referrerUuid, campaign, status, reason, createdAt, isConfirmed, reportedAt, reversedAt, reversalReason]
       properties:
         uuid: {$ref: '#/components/schemas/Id'}
         userUuid: {$ref: '#/components/schemas/IdOrNull'}
         referrerUuid: {$ref: '#/components/schemas/IdOrNull'}
         campaign: {type: string, nullable: true}
-        status: {type: string, enum: [pending, qualified, rejected]}
-        reason: {type: string, nullable: true, enum: [self_referral, referrer_disabled, referrer_erased, already_rewarded, user_erased, null]}
+        status: {type: string, enum: [pending, qualified, rejected, reversed]}
+        reason: {type: string, nullable: true, enum: [self_referral, referrer_disabled, referrer_erased, already_rewarded, user_erased, cap_reached, null]}
         createdAt: {$ref: '#/components/schemas/Time'}
+        isConfirmed: {type: boolean}
+        reportedAt: {$ref: '#/components/schemas/TimeOrNull'}
+        reversedAt: {$ref: '#/components/schemas/TimeOrNull'}
+        reversalReason: {type: string, nullable: true}
     ReferralBalance:
       type: object
-      required: [pending, qualified, rejected, points]
+      required: [pending, qualified, rejected, reversed, points, held, available]
       properties:
         pending: {type: integer}
         qualified: {type: integer}
         rejected: {type: integer}
-        points: {type: integer}
+        reversed: {type: integer}
+        points: {type: integer, description: The sum of the user's entries in the ledger}
+        held: {type: integer, description: Those of them that cannot be spent yet}
+        available: {type: integer, description: The others. A reversal can make this negative.}
     LedgerEntry:
       type: object
-      required: [uuid, referralUuid, referrerUuid, points, createdAt]
+      description: 'userUuid and referrerUuid both say whose points they are. A redemption has the referralUuid 00000000-0000-0000-0000-000000000000.'
+      required: [uuid, referralUuid, referrerUuid, points, createdAt, userUuid, kind, availableAt, reference]
       properties:
         uuid: {$ref: '#/components/schemas/Id'}
         referralUuid: {$ref: '#/components/schemas/Id'}
         referrerUuid: {$ref: '#/components/schemas/Id'}
         points: {type: integer}
         createdAt: {$ref: '#/components/schemas/Time'}
+        userUuid: {$ref: '#/components/schemas/Id'}
+        kind: {type: string, enum: [referrer_reward, referee_reward, referrer_reversal, referee_reversal, redemption]}
+        availableAt: {$ref: '#/components/schemas/TimeOrNull'}
+        reference: {type: string, nullable: true}
+    ReferralRank:
+      type: object
+      required: [rank, referrerUuid, email, name, qualified, points]
+      properties:
+        rank: {type: integer, description: Referrers with as many qualified referrals share one}
+        referrerUuid: {$ref: '#/components/schemas/Id'}
+        email: {type: string}
+        name: {type: string, nullable: true}
+        qualified: {type: integer}
+        points: {type: integer, description: 'What those referrals have earned them, spent or not'}
+    WaitlistEntry:
+      type: object
+      required: [uuid, appUuid, email, language, referrer, status, userUuid, createdAt, approvedAt]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        appUuid: {$ref: '#/components/schemas/Id'}
+        email: {type: string}
+        language: {type: string}
+        referrer: {type: string, nullable: true}
+        status: {type: string, enum: [waiting, approved, signed_up]}
+        userUuid: {$ref: '#/components/schemas/IdOrNull'}
+        createdAt: {$ref: '#/components/schemas/Time'}
+        approvedAt: {$ref: '#/components/schemas/TimeOrNull'}
+    WaitlistApproval:
+      type: object
+      required: [approved, skipped]
+      properties:
+        approved: {type: integer}
+        skipped: {type: array, items: {type: string}, description: 'The addresses that were approved before, or have a confirmed account'}
+    WaitlistExport:
+      type: object
+      required: [entry, jobs]
+      properties:
+        entry: {$ref: '#/components/schemas/WaitlistEntry'}
+        jobs: {type: array, items: {$ref: '#/components/schemas/JobHistory'}}
     ReferralStat:
       type: object
       required: [day, campaign, referrerUuid, signUps, confirmations]
@@ -2163,7 +2451,7 @@ components:
               at: {$ref: '#/components/schemas/Time'}
     UserExport:
       type: object
-      required: [user, consents, invitations, referrals, referralLedger, signIns, jobs, events, formerAddresses, emailChanges]
+      required: [user, consents, invitations, referrals, referralLedger, signIns, jobs, events, formerAddresses, emailChanges, waitlistEntries]
       properties:
         user: {$ref: '#/components/schemas/User'}
         consents:
@@ -2182,6 +2470,7 @@ components:
         signIns: {type: array, items: {$ref: '#/components/schemas/SignIn'}}
         jobs: {type: array, items: {$ref: '#/components/schemas/JobHistory'}}
         events: {type: array, items: {$ref: '#/components/schemas/Event'}}
+        waitlistEntries: {type: array, items: {$ref: '#/components/schemas/WaitlistEntry'}}
         formerAddresses:
           type: array
           items: {type: object, required: [email, until], properties: {email: {type: string}, until: {$ref: '#/components/schemas/Time'}}}
@@ -2246,9 +2535,14 @@ components:
         points: {type: integer}
         jobUuid: {$ref: '#/components/schemas/Id'}
         kind: {type: string}
+        refereePoints: {type: integer}
+        availableAt: {$ref: '#/components/schemas/Time'}
+        reason: {type: string}
+        ledgerEntryUuid: {$ref: '#/components/schemas/Id'}
+        waitlistEntryUuid: {$ref: '#/components/schemas/Id'}
     App:
       type: object
-      required: [uuid, name, origins, redirectUrls, issuer, confirmUrl, invitationUrl, resetUrl, referralUrl, mailFrom, logoUrl, color, defaultLanguage, termsUrl, termsVersion, privacyUrl, privacyVersion, minPasswordLength, referralReward, confirmationLifetimeSeconds, invitationLifetimeSeconds, resetLifetimeSeconds, accessTokenLifetimeSeconds, refreshTokenLifetimeSeconds, requirePkce, refreshGraceSeconds, maxTokenTenants, isDisabled, createdAt, updatedAt, emailChangeUrl, selfService, membersSeeMembers, maxCreatedTenants, reminderAfterSeconds, unconfirmedLifetimeSeconds, appUrl, confirmWith]
+      required: [uuid, name, origins, redirectUrls, issuer, confirmUrl, invitationUrl, resetUrl, referralUrl, mailFrom, logoUrl, color, defaultLanguage, termsUrl, termsVersion, privacyUrl, privacyVersion, minPasswordLength, referralReward, confirmationLifetimeSeconds, invitationLifetimeSeconds, resetLifetimeSeconds, accessTokenLifetimeSeconds, refreshTokenLifetimeSeconds, requirePkce, refreshGraceSeconds, maxTokenTenants, isDisabled, createdAt, updatedAt, emailChangeUrl, selfService, membersSeeMembers, maxCreatedTenants, reminderAfterSeconds, unconfirmedLifetimeSeconds, appUrl, confirmWith, refereeReward, referralQualifiesOn, referralHoldSeconds, referralCap, referralRewardMail, signUp, admissionUrl, allowedDomains, blockedDomains, blockDisposable, checkBreaches, hideAccounts]
       properties:
         uuid: {$ref: '#/components/schemas/Id'}
         name: {type: string, description: Shown in mails and on pages}
@@ -2288,6 +2582,18 @@ components:
         unconfirmedLifetimeSeconds: {type: integer, nullable: true, minimum: 1, description: When a sign-up that was never confirmed is erased}
         appUrl: {type: string, nullable: true, description: Where a finished page leads}
         confirmWith: {type: string, enum: [link, code, both], description: What the confirmation of a sign-up through the API holds}
+        refereeReward: {type: integer, minimum: 0, description: Points for the user who was referred}
+        referralQualifiesOn: {type: string, enum: [confirmation, event], description: 'With event, the app must also report that the user has done what counts'}
+        referralHoldSeconds: {type: integer, minimum: 0, description: The wait before a reward can be spent}
+        referralCap: {type: integer, nullable: true, minimum: 0, description: The most rewarded referrals of one referrer}
+        referralRewardMail: {type: boolean, description: The referrer is mailed when they earn}
+        signUp: {type: string, enum: [open, invitation, waitlist], description: Who may sign up}
+        admissionUrl: {type: string, nullable: true, description: 'Your own page or native app for an approval from the waitlist, with {token}'}
+        allowedDomains: {type: array, maxItems: 1000, items: {type: string}, description: 'If there are any, addresses must be at one of them or its subdomains'}
+        blockedDomains: {type: array, maxItems: 1000, items: {type: string}, description: Addresses must not be at these or their subdomains}
+        blockDisposable: {type: boolean, description: Refuses the domains in GANGWAY_DISPOSABLE_DOMAINS}
+        checkBreaches: {type: boolean, description: Refuses passwords that the service at GANGWAY_PWNED_URL knows}
+        hideAccounts: {type: boolean, description: Public routes and pages do not show whether an address has an account}
     AppKey:
       type: object
       required: [uuid, createdAt, updatedAt, type, value]
@@ -2388,7 +2694,7 @@ components:
         acceptedDataPrivacy: {type: boolean, description: Must be true}
         acceptPrivacyPolicy: {type: boolean, description: Recorded either way}
         referrer: {type: string, nullable: true, maxLength: 200, description: 'A referral code of this app, or any other text as a campaign'}
-        invitationToken: {type: string, nullable: true, description: From the invitation mail. It proves the address.}
+        invitationToken: {type: string, nullable: true, description: 'From the mail of an invitation, or of an approval from the waitlist. It proves the address.'}
         name: {type: string, nullable: true}
         givenName: {type: string, nullable: true}
         familyName: {type: string, nullable: true}
@@ -2505,6 +2811,18 @@ components:
         unconfirmedLifetimeSeconds: {type: integer, nullable: true, minimum: 1, description: When a sign-up that was never confirmed is erased}
         appUrl: {type: string, nullable: true, description: Where a finished page leads}
         confirmWith: {type: string, enum: [link, code, both], description: What the confirmation of a sign-up through the API holds}
+        refereeReward: {type: integer, minimum: 0, description: Points for the user who was referred}
+        referralQualifiesOn: {type: string, enum: [confirmation, event], description: 'With event, the app must also report that the user has done what counts'}
+        referralHoldSeconds: {type: integer, minimum: 0, description: The wait before a reward can be spent}
+        referralCap: {type: integer, nullable: true, minimum: 0, description: The most rewarded referrals of one referrer}
+        referralRewardMail: {type: boolean, description: The referrer is mailed when they earn}
+        signUp: {type: string, enum: [open, invitation, waitlist], description: Who may sign up}
+        admissionUrl: {type: string, nullable: true, description: 'Your own page or native app for an approval from the waitlist, with {token}'}
+        allowedDomains: {type: array, maxItems: 1000, items: {type: string}, description: 'If there are any, addresses must be at one of them or its subdomains'}
+        blockedDomains: {type: array, maxItems: 1000, items: {type: string}, description: Addresses must not be at these or their subdomains}
+        blockDisposable: {type: boolean, description: Refuses the domains in GANGWAY_DISPOSABLE_DOMAINS}
+        checkBreaches: {type: boolean, description: Refuses passwords that the service at GANGWAY_PWNED_URL knows}
+        hideAccounts: {type: boolean, description: Public routes and pages do not show whether an address has an account}
     Invite:
       type: object
       description: A renewed invitation keeps the role and language that are left out.

@@ -58,6 +58,7 @@ func (s *server) addPublicRoutes(r gin.IRoutes) {
 	r.PUT("/user-confirm-hashes/:hash", s.json(s.confirm))
 	r.PUT("/confirm-codes", s.json(s.confirmByCode))
 	r.POST("/address-corrections", s.json(s.correctAddress))
+	r.POST("/waitlist", s.json(s.joinWaitlist))
 	r.PUT("/email-changes/:token", s.json(s.confirmEmailChange))
 	r.GET("/invitations/:token", s.json(s.previewInvitation))
 	r.PUT("/invitations/:token", s.json(s.acceptInvitation))
@@ -134,11 +135,20 @@ func (s *server) addKeyedRoutes(r gin.IRoutes) {
 	r.GET("/tenants/:tenant/members", tenant(s.listMembers))
 	s.addTeamRoutes(r, tenant)
 
+	r.GET("/waitlist", app(s.listWaitlist))
+	r.POST("/waitlist/approvals", app(s.approveWaitlist))
+	r.GET("/waitlist/:entry/export", app(s.exportWaitlistEntry))
+	r.DELETE("/waitlist/:entry", app(s.eraseWaitlistEntry))
+
 	r.GET("/referrals", app(s.listReferrals))
+	r.POST("/referrals/:uuid/reversal", app(s.reverseReferral))
 	r.GET("/referral-ledger", app(s.listLedger))
 	r.GET("/referral-stats", app(s.listReferralStats))
+	r.GET("/referral-ranking", app(s.rankReferrers))
 	r.GET("/users/:user/referral-balance", user(s.getBalance))
 	r.POST("/users/:user/referral-invites", user(s.sendReferralInvite))
+	r.POST("/users/:user/referral-qualification", user(s.reportQualification))
+	r.POST("/users/:user/redemptions", user(s.redeemPoints))
 
 	r.GET("/tags", app(s.listTags))
 	r.POST("/tags", app(s.createTag))

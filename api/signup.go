@@ -22,6 +22,9 @@ func (s *server) signUp(c *web.Call) error {
 	}
 	input := readSignUp(c, in)
 	result, err := s.uses.SignUp.Run(c.Ctx, c.CallerWith(in), input)
+	if c.Caller.HidesAccounts() {
+		return sendAccepted(c, "users", err)
+	}
 	if result.Replayed {
 		c.Header("Idempotency-Replayed", "true")
 	}

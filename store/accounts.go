@@ -117,5 +117,6 @@ func (o *outbox) afterProof(account Account) {
 	if account.Referred {
 		o.addUserJob(tasks.QualifyReferral, account.AppUUID, account.UUID)
 	}
+	o.signedUp(account.UUID)
 	o.emitAboutUser(UserVerified, account.AppUUID, account.UUID)
 }

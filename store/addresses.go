@@ -42,9 +42,13 @@ func (h HeldAddress) invitations(app uuid.UUID) *selection {
 	return h.records(from(invitationTables).where("i.email_key = ?", h.EmailKey).where("i.app_id"+is+"?", app), "i.created_at")
 }
 
+func (h HeldAddress) waitlistEntries(app uuid.UUID) *selection {
+	return h.records(from("waitlist w").where("email_key = ?", h.EmailKey).where("app_id"+is+"?", app), "created_at")
+}
+
 // mails are those that belong to their recipient's address. Another user's wish to move to it is that user's.
 func (h HeldAddress) mails(app uuid.UUID) *selection {
-	kinds := []tasks.Kind{tasks.InvitationMail, tasks.ReferralMail}
+	kinds := []tasks.Kind{tasks.InvitationMail, tasks.ReferralMail, tasks.WaitlistMail, tasks.AdmissionMail}
 	return h.records(from("jobs").where("app_id = ?", app).where("recipient_key = ?", h.EmailKey).where("kind = ANY (?)", kinds), "created_at")
 }
 
@@ -122,12 +126,13 @@ func (db *database) moveAccount(ctx context.Context, tx *transaction, user Accou
 		regained AS (DELETE FROM former_addresses WHERE user_id = $1 AND email_key = $2)
 		UPDATE jobs SET state = 'cancelled', finished_at = now(), last_error = 'the address was changed'
 		WHERE user_id = $1 AND kind = ANY ($3) AND state NOT IN ('done', 'cancelled')`,
-		user.UUID, to.Key, []tasks.Kind{tasks.ConfirmationMail, tasks.ReminderMail, tasks.ResetMail})
+		user.UUID, to.Key, []tasks.Kind{tasks.ConfirmationMail, tasks.ReminderMail, tasks.ResetMail, tasks.HasAccountMail})
 	if err != nil {
 		return err
 	}
 	tx.emitAboutUser(UserEmailChanged, user.AppUUID, user.UUID)
 	if proven {
+		tx.signedUp(user.UUID)
 		return prove(ctx, tx, user)
 	}
 	if !user.Disabled {
@@ -137,7 +142,7 @@ func (db *database) moveAccount(ctx context.Context, tx *transaction, user Accou
 }
 
 // leaveProvenAddress first does what the proof of the address has earned, in case those jobs are still waiting.
-// It then revokes the open invitations to the address, whose links would admit whoever has that mailbox next.
+// It then ends the address's open invitations and its entry on the waitlist, whose links would admit whoever has that mailbox next.
 func (db *database) leaveProvenAddress(ctx context.Context, tx *transaction, user Account) error {
 	if user.Referred {
 		if err := (Referrals{db}).settle(ctx, tx, user); err != nil {
@@ -151,6 +156,9 @@ func (db *database) leaveProvenAddress(ctx context.Context, tx *transaction, use
 		}
 	}
 	if err := revokeInvitations(ctx, tx, `email_key = $2 AND app_id`+is+`$1`, user.AppUUID, user.EmailKey); err != nil {
+		return err
+	}
+	if err := eraseWaitlistEntries(ctx, tx, from("waitlist").where("user_id = ?", user.UUID)); err != nil {
 		return err
 	}
 	return exec(ctx, tx, `

@@ -21,6 +21,11 @@ func (u Users) Erase(ctx context.Context, app, id uuid.UUID) error {
 		if err != nil {
 			return err
 		}
+		for _, address := range addresses { // before the account, whose entry would go with it unannounced
+			if err := eraseWaitlistEntries(ctx, tx, address.waitlistEntries(app)); err != nil {
+				return err
+			}
+		}
 		if err := u.db.eraseAccount(ctx, tx, account); err != nil {
 			return err
 		}
@@ -30,6 +35,17 @@ func (u Users) Erase(ctx context.Context, app, id uuid.UUID) error {
 			}
 		}
 		return nil
+	})
+}
+
+// Withdraw erases a sign-up that is still unconfirmed, for someone whose password was just checked.
+func (u Users) Withdraw(ctx context.Context, checked Account) error {
+	return u.db.transact(ctx, func(tx *transaction) error {
+		account, err := lockAsRead(ctx, tx, checked)
+		if err != nil || account.Verified {
+			return err
+		}
+		return u.db.eraseAccount(ctx, tx, account)
 	})
 }
 
@@ -49,6 +65,10 @@ func eraseAddress(ctx context.Context, tx *transaction, app uuid.UUID, address H
 		WITH friends AS (UPDATE users SET referrer = 'erased' WHERE id = ANY (ARRAY(`+referred.sql("id")+`)) RETURNING id),
 		books AS (UPDATE referrals SET campaign = 'erased' WHERE user_id IN (SELECT id FROM friends))
 		SELECT array_agg(id) FROM friends`, referred.args...)
+	if err != nil {
+		return err
+	}
+	err = exec(ctx, tx, `UPDATE waitlist SET referrer = 'erased' WHERE app_id = $1 AND lower(referrer) = lower($2) AND referrer LIKE '%@%'`, app, address.Email)
 	if err != nil {
 		return err
 	}
@@ -83,6 +103,9 @@ func (db *database) eraseAccount(ctx context.Context, tx *transaction, account A
 		if err := (Referrals{db}).settle(ctx, tx, account); err != nil {
 			return err
 		}
+		if err := rejectReferral(ctx, tx, account, "user_erased"); err != nil {
+			return err
+		}
 	}
 	if err := revokeInvitations(ctx, tx, `inviter_id = $1`, account.UUID); err != nil {
 		return err
@@ -91,7 +114,7 @@ func (db *database) eraseAccount(ctx context.Context, tx *transaction, account A
 		return err
 	}
 	for _, statement := range []string{
-		`UPDATE referrals SET status = 'rejected', reason = 'user_erased' WHERE user_id = $1 AND status = 'pending'`,
+		`UPDATE referrals SET reversal_reason = 'erased' WHERE (user_id = $1 OR referrer_id = $1) AND reversal_reason IS NOT NULL`,
 		`UPDATE referrals SET campaign = 'erased' WHERE user_id = $1 AND campaign LIKE '%@%'`,
 		`DELETE FROM users WHERE id = $1`,
 	} {

@@ -36,7 +36,16 @@ const (
 	InvitationWasRevoked  EventType = "invitation.revoked"
 	TagUpdated            EventType = "tag.updated"
 	TagDeleted            EventType = "tag.deleted"
+	ReferralWasCreated    EventType = "referral.created"
+	ReferralWasReported   EventType = "referral.reported"
 	ReferralWasQualified  EventType = "referral.qualified"
+	ReferralWasRejected   EventType = "referral.rejected"
+	ReferralWasReleased   EventType = "referral.released"
+	ReferralWasReversed   EventType = "referral.reversed"
+	PointsRedeemed        EventType = "points.redeemed"
+	WaitlistWasJoined     EventType = "waitlist.joined"
+	WaitlistWasApproved   EventType = "waitlist.approved"
+	WaitlistEntryDeleted  EventType = "waitlist.deleted"
 	MailFailed            EventType = "mail.failed"
 )
 
@@ -46,7 +55,9 @@ func EventTypes() []EventType {
 		UserCreated, UserVerified, UserUpdated, UserEmailChanged, UserPasswordChanged, UserSignedOut, UserDeleted,
 		TenantCreated, TenantUpdated, TenantDeleted, MemberAdded, MemberUpdated, MemberRemoved,
 		InvitationWasCreated, InvitationWasRenewed, InvitationWasAccepted, InvitationWasDeclined, InvitationWasRevoked,
-		TagUpdated, TagDeleted, ReferralWasQualified, MailFailed,
+		TagUpdated, TagDeleted,
+		ReferralWasCreated, ReferralWasReported, ReferralWasQualified, ReferralWasRejected, ReferralWasReleased, ReferralWasReversed, PointsRedeemed,
+		WaitlistWasJoined, WaitlistWasApproved, WaitlistEntryDeleted, MailFailed,
 	}
 }
 
@@ -73,6 +84,12 @@ type EventData struct {
 	Points         *int       `json:"points,omitempty"`
 	JobUUID        *uuid.UUID `json:"jobUuid,omitempty"`
 	Kind           tasks.Kind `json:"kind,omitempty"`
+
+	RefereePoints     *int       `json:"refereePoints,omitempty"`
+	AvailableAt       *Time      `json:"availableAt,omitempty"`
+	Reason            string     `json:"reason,omitempty"` // one of our words, never the app's text
+	LedgerEntryUUID   *uuid.UUID `json:"ledgerEntryUuid,omitempty"`
+	WaitlistEntryUUID *uuid.UUID `json:"waitlistEntryUuid,omitempty"`
 }
 
 // ActorType is the kind of caller that caused an event.

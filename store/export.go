@@ -20,6 +20,7 @@ type Export struct {
 
 	FormerAddresses []HeldAddress       `json:"formerAddresses"`
 	EmailChanges    []EmailChangeRecord `json:"emailChanges"`
+	Waitlist        []WaitlistEntry     `json:"waitlistEntries"`
 }
 
 // Export gathers a user's records.
@@ -47,17 +48,19 @@ func (u Users) Export(ctx context.Context, account Account) (Export, error) {
 	return export, errors.Join(errs[:]...)
 }
 
-// addSentTo adds the invitations and mails that went to the user's addresses.
+// addSentTo adds the invitations, mails and waitlist entries of the user's addresses.
 func (e *Export) addSentTo(ctx context.Context, q querier, user Account, addresses []HeldAddress) error {
-	e.Invitations = []Invitation{}
+	e.Invitations, e.Waitlist = []Invitation{}, []WaitlistEntry{}
 	for _, address := range addresses {
 		invited, mailed := address.invitations(user.AppUUID), address.mails(user.AppUUID).where("user_id IS DISTINCT FROM ?", user.UUID)
 		invitations, invitationsErr := all[Invitation](ctx, q, invited.sql(invitationColumns), invited.planned()...)
 		mails, mailsErr := all[JobHistory](ctx, q, mailed.sql(jobHistoryColumns), mailed.planned()...)
-		if err := errors.Join(invitationsErr, mailsErr); err != nil {
+		waited := address.waitlistEntries(user.AppUUID)
+		entries, entriesErr := all[WaitlistEntry](ctx, q, waited.sql(waitlistColumns), waited.planned()...)
+		if err := errors.Join(invitationsErr, mailsErr, entriesErr); err != nil {
 			return err
 		}
-		e.Invitations, e.Jobs = append(e.Invitations, invitations...), append(e.Jobs, mails...)
+		e.Invitations, e.Jobs, e.Waitlist = append(e.Invitations, invitations...), append(e.Jobs, mails...), append(e.Waitlist, entries...)
 	}
 	slices.SortFunc(e.Invitations, func(a, b Invitation) int { return bytes.Compare(a.UUID[:], b.UUID[:]) })
 	slices.SortFunc(e.Jobs, func(a, b JobHistory) int { return bytes.Compare(a.UUID[:], b.UUID[:]) })

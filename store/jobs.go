@@ -23,7 +23,7 @@ type Job struct {
 	AppUUID    uuid.UUID
 	AppChanged *time.Time // when the app's settings last changed
 	UserUUID   *uuid.UUID
-	Subject    *uuid.UUID // the invitation, webhook or change of address
+	Subject    *uuid.UUID // the record that it is about, such as an invitation or a webhook
 	Kind       tasks.Kind
 	Data       JobData
 	RequestID  string
@@ -45,6 +45,8 @@ type JobData struct {
 	NewEmail string `json:"newEmail,omitempty"`
 	// Resent is set on a confirmation mail that someone asked for after the sign-up.
 	Resent bool `json:"resent,omitempty"`
+	// Actor is whose request the job carries out.
+	Actor *Actor `json:"actor,omitempty"`
 }
 
 // Claim takes the task's job for the length of the lease, or returns ErrNotFound
@@ -153,8 +155,11 @@ func (o *outbox) reportFailure(job Job) {
 		return
 	}
 	data := EventData{AppUUID: job.AppUUID, UserUUID: job.UserUUID, JobUUID: &job.UUID, Kind: job.Kind}
-	if job.Kind == tasks.InvitationMail {
+	switch job.Kind {
+	case tasks.InvitationMail:
 		data.InvitationUUID = job.Subject
+	case tasks.WaitlistMail, tasks.AdmissionMail:
+		data.WaitlistEntryUUID = job.Subject
 	}
 	o.emit(MailFailed, data)
 }

@@ -56,6 +56,11 @@ func (l Links) Contest(ctx context.Context, account Account, locale string, mayM
 	})
 }
 
+// TellOfAccount queues the mail that reminds a user of their account, after someone has tried to get one for their address.
+func (u Users) TellOfAccount(ctx context.Context, owner Account) error {
+	return u.db.write(ctx, func(o *outbox) { o.addUserJob(tasks.HasAccountMail, owner.AppUUID, owner.UUID) })
+}
+
 // mail returns the job that sends a link which someone has asked for.
 func (p Purpose) mail(account Account, data JobData) newJob {
 	job := newJob{kind: tasks.ResetMail, app: account.AppUUID, user: &account.UUID, data: &data}

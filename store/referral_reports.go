@@ -15,11 +15,13 @@ type ReferralFilter struct {
 	Campaign     string
 	Status       ReferralStatus
 	Since, Until time.Time // of the sign-up; Until is excluded
+	User         uuid.UUID // who was referred
 }
 
 func (f ReferralFilter) selection() *selection {
 	referrals := from("referrals").where("app_id = ?", f.App)
 	whereSet(referrals, "referrer_id = ?", f.Referrer)
+	whereSet(referrals, "user_id = ?", f.User)
 	whereSet(referrals, "campaign = ?", f.Campaign)
 	whereSet(referrals, "status = ?", f.Status)
 	whereSet(referrals, "created_at >= ?", f.Since)
@@ -30,41 +32,6 @@ func (f ReferralFilter) selection() *selection {
 // List returns referrals, oldest first.
 func (r Referrals) List(ctx context.Context, filter ReferralFilter, page Page) (List[Referral], error) {
 	return paged[Referral](ctx, r.db.pool, filter.selection(), referralColumns, "id", page)
-}
-
-// LedgerEntry is one credit. PostgreSQL refuses to change or delete it.
-type LedgerEntry struct {
-	UUID         uuid.UUID `json:"uuid"`
-	ReferralUUID uuid.UUID `json:"referralUuid"`
-	ReferrerUUID uuid.UUID `json:"referrerUuid"`
-	Points       int       `json:"points"`
-	CreatedAt    Time      `json:"createdAt"`
-}
-
-const ledgerColumns = `id, referral_id, referrer_id, points, created_at`
-
-// Ledger returns credits, oldest first: all of the app's, or one referrer's.
-func (r Referrals) Ledger(ctx context.Context, app, referrer uuid.UUID, page Page) (List[LedgerEntry], error) {
-	entries := from("referral_ledger").where("app_id = ?", app)
-	whereSet(entries, "referrer_id = ?", referrer)
-	return paged[LedgerEntry](ctx, r.db.pool, entries, ledgerColumns, "id", page)
-}
-
-// Balance is a referrer's standing.
-type Balance struct {
-	Pending   int `json:"pending"`
-	Qualified int `json:"qualified"`
-	Rejected  int `json:"rejected"`
-	Points    int `json:"points"`
-}
-
-// Balance adds up a referrer's books in one snapshot.
-func (r Referrals) Balance(ctx context.Context, referrer uuid.UUID) (Balance, error) {
-	return one[Balance](ctx, r.db.pool, `
-		SELECT count(*) FILTER (WHERE status = 'pending'), count(*) FILTER (WHERE status = 'qualified'),
-			count(*) FILTER (WHERE status = 'rejected'),
-			(SELECT coalesce(sum(points), 0) FROM referral_ledger WHERE referrer_id = $1)
-		FROM referrals WHERE referrer_id = $1`, referrer)
 }
 
 // Grouping says what one row of stats stands for. The zero value is each
@@ -103,12 +70,40 @@ func (r Referrals) Stats(ctx context.Context, filter ReferralFilter, by Grouping
 		keys = day + `, NULL::text, NULL::uuid`
 	}
 	groups := referrals.sql(keys+`, count(*), count(*) FILTER (WHERE confirmed)`) + ` GROUP BY 1, 2, 3`
+	return pagedGroups[ReferralStat](ctx, r.db.pool, referrals, groups, groups+` ORDER BY 1 DESC, 4 DESC, 2, 3`+page.clause(), page)
+}
 
-	var list List[ReferralStat]
-	var countErr, err error
+// RankedReferrer is one place in the ranking. Referrers with as many qualified referrals share a rank.
+type RankedReferrer struct {
+	Rank         int       `json:"rank"`
+	ReferrerUUID uuid.UUID `json:"referrerUuid"`
+	Email        string    `json:"email"`
+	Name         *string   `json:"name"`
+	Qualified    int       `json:"qualified"`
+	Points       int       `json:"points"` // that those have earned them, spent or not
+}
+
+// Ranking lists the referrers who have not been erased, by their qualified referrals. It ignores Page.After and the filter's Status.
+func (r Referrals) Ranking(ctx context.Context, filter ReferralFilter, page Page) (List[RankedReferrer], error) {
+	filter.Status = ReferralQualified
+	referrals := filter.selection()
+	groups := `
+		SELECT * FROM (
+			SELECT referrer_id earner, count(*) qualified, sum(points) points FROM (` + referrals.sql("id") + `) r
+			JOIN referral_ledger l ON l.referral_id = r.id AND kind = '` + string(ReferrerReward) + `' GROUP BY 1) referrers
+		WHERE EXISTS (SELECT FROM users WHERE id = earner)`
+	const order = ` ORDER BY qualified DESC, points DESC, earner`
+	return pagedGroups[RankedReferrer](ctx, r.db.pool, referrals, groups, `
+		SELECT rank, earner, email, profile->>'name', qualified, points
+		FROM (SELECT rank() OVER (ORDER BY qualified DESC), * FROM (`+groups+`) groups`+order+page.clause()+`) ranked JOIN users u ON u.id = earner`+order, page)
+}
+
+// pagedGroups counts the rows of groups, and reads those of onePage. Both queries take the selection's arguments.
+func pagedGroups[T any](ctx context.Context, q querier, s *selection, groups, onePage string, page Page) (list List[T], err error) {
+	var countErr error
 	if !page.SkipTotal {
-		list.Total, countErr = scalar[*int](ctx, r.db.pool, `SELECT count(*) FROM (`+groups+`) groups`, referrals.planned()...)
+		list.Total, countErr = scalar[*int](ctx, q, `SELECT count(*) FROM (`+groups+`) groups`, s.planned()...)
 	}
-	list.Items, err = all[ReferralStat](ctx, r.db.pool, groups+` ORDER BY 1 DESC, 4 DESC, 2, 3`+page.clause(), referrals.planned()...)
+	list.Items, err = all[T](ctx, q, onePage, s.planned()...)
 	return list, cmp.Or(countErr, err)
 }

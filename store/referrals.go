@@ -2,13 +2,11 @@ package store
 
 import (
 	"context"
-	"errors"
-	"slices"
 
 	"github.com/google/uuid"
 
 	"github.com/gangway/gangway/internal/account"
-	"github.com/gangway/gangway/internal/secret"
+	"github.com/gangway/gangway/internal/appconf"
 	"github.com/gangway/gangway/tasks"
 )
 
@@ -16,7 +14,7 @@ import (
 // a stored counter, all sign-ups with a popular code would wait for one row's lock.
 type Referrals struct{ db *database }
 
-// ReferralStatus is where a referral stands. Only a pending one can change.
+// ReferralStatus is where a referral stands. A rejected or reversed one never changes again.
 type ReferralStatus string
 
 // The states of a referral.
@@ -24,6 +22,7 @@ const (
 	ReferralPending   ReferralStatus = "pending"
 	ReferralQualified ReferralStatus = "qualified"
 	ReferralRejected  ReferralStatus = "rejected"
+	ReferralReversed  ReferralStatus = "reversed"
 )
 
 // Referral says who, or which campaign, brought a user.
@@ -35,9 +34,18 @@ type Referral struct {
 	Status       ReferralStatus `json:"status"`
 	Reason       *string        `json:"reason"`
 	CreatedAt    Time           `json:"createdAt"`
+
+	IsConfirmed    bool    `json:"isConfirmed"`
+	ReportedAt     *Time   `json:"reportedAt"`
+	ReversedAt     *Time   `json:"reversedAt"`
+	ReversalReason *string `json:"reversalReason"`
 }
 
-const referralColumns = `id, user_id, referrer_id, campaign, status, reason, created_at`
+const referralColumns = `id, user_id, referrer_id, campaign, status, reason, created_at, confirmed, reported_at, reversed_at, reversal_reason`
+
+func (r Referral) eventData(app uuid.UUID) EventData {
+	return EventData{AppUUID: app, UserUUID: r.UserUUID, ReferralUUID: &r.UUID, ReferrerUUID: r.ReferrerUUID}
+}
 
 // Settle brings the books up to date with the job's user and finishes the job.
 // Both referral tasks call it, so their order and number do not matter.
@@ -46,95 +54,79 @@ func (r Referrals) Settle(ctx context.Context, job Job) error {
 }
 
 func (r Referrals) settle(ctx context.Context, tx *transaction, user Account) error {
-	referral, err := one[Referral](ctx, tx, `
+	referral, needsReport, err := recordReferral(ctx, tx, user)
+	if err != nil || referral.Status != ReferralPending {
+		return err
+	}
+	if referral.ReferrerUUID != nil {
+		if reason, err := objection(ctx, tx, *referral.ReferrerUUID, user); err != nil {
+			return err
+		} else if reason != "" {
+			return rejectReferral(ctx, tx, user, reason)
+		}
+	}
+	if !user.Verified {
+		return nil
+	}
+	app, err := findApp(ctx, tx, `WHERE id = $1`, user.AppUUID)
+	if err != nil {
+		return err
+	}
+	if needsReport = needsReport || app.ReferralQualifiesOn == appconf.QualifiesOnEvent; needsReport && referral.ReportedAt == nil {
+		// It goes on waiting if the setting changes. Otherwise whatever settled it next, even an erasure, would pay it.
+		return exec(ctx, tx, `UPDATE referrals SET needs_report = true WHERE id = $1`, referral.UUID)
+	}
+	return r.qualify(ctx, tx, &app, referral, user)
+}
+
+// recordReferral returns the referral of a locked user, and locks it too. It writes the row if there is none yet.
+func recordReferral(ctx context.Context, tx *transaction, user Account) (_ Referral, needsReport bool, err error) {
+	type row struct {
+		Referral
+		NeedsReport bool
+	}
+	newID := account.NewID()
+	found, err := one[row](ctx, tx, `
 		INSERT INTO referrals (id, app_id, user_id, referrer_id, campaign, confirmed, created_at)
 		SELECT $2, app_id, id, referrer_id, CASE WHEN referrer_id IS NULL THEN referrer END, verified_at IS NOT NULL, created_at
 		FROM users WHERE id = $1
 		ON CONFLICT (user_id) DO UPDATE SET confirmed = referrals.confirmed OR excluded.confirmed
-		RETURNING `+referralColumns, user.UUID, account.NewID())
-	if err != nil || referral.Status != ReferralPending {
-		return err
+		RETURNING `+referralColumns+`, needs_report`, user.UUID, newID)
+	if found.UUID == newID {
+		tx.emit(ReferralWasCreated, found.eventData(user.AppUUID))
 	}
-	event := EventData{AppUUID: user.AppUUID, UserUUID: &user.UUID, ReferralUUID: &referral.UUID, ReferrerUUID: referral.ReferrerUUID}
-	var reason string
-	if referral.ReferrerUUID != nil {
-		if reason, err = objection(ctx, tx, *referral.ReferrerUUID, user); err != nil {
-			return err
-		}
-		if reason == "" && user.Verified {
-			event.Points, err = r.credit(ctx, tx, referral, user)
-			if errors.Is(err, ErrNotFound) {
-				reason = "already_rewarded"
-			} else if err != nil {
-				return err
-			}
-		}
-	}
-	switch {
-	case reason != "":
-		return exec(ctx, tx, `UPDATE referrals SET status = 'rejected', reason = $2 WHERE id = $1`, referral.UUID, reason)
-	case user.Verified:
-		tx.emit(ReferralWasQualified, event)
-		return exec(ctx, tx, `UPDATE referrals SET status = 'qualified' WHERE id = $1`, referral.UUID)
-	}
-	return nil
+	return found.Referral, found.NeedsReport, err
 }
 
-// objection returns why the referrer earns nothing for user, or "".
-func objection(ctx context.Context, tx *transaction, referrerID uuid.UUID, user Account) (string, error) {
-	referrer, err := one[Account](ctx, tx, selectAccount+`WHERE id = $1`, referrerID)
-	if errors.Is(err, ErrNotFound) {
-		return "referrer_erased", nil
-	} else if err != nil {
-		return "", err
+// rejectReferral does nothing unless the user's referral is pending.
+func rejectReferral(ctx context.Context, tx *transaction, user Account, reason string) error {
+	referral, err := one[Referral](ctx, tx, `
+		UPDATE referrals SET status = 'rejected', reason = $2 WHERE user_id = $1 AND status = 'pending' RETURNING `+referralColumns, user.UUID, reason)
+	if err == nil {
+		event := referral.eventData(user.AppUUID)
+		event.Reason = reason
+		tx.emit(ReferralWasRejected, event)
 	}
-	// Former addresses count too, or one could move on and refer the address that is left behind.
-	addresses, err := addressesOf(ctx, tx, referrer)
-	mailbox := account.Mailbox(user.address().rightKey())
-	switch {
-	case err != nil:
-		return "", err
-	case slices.ContainsFunc(addresses, func(held HeldAddress) bool { return account.Mailbox(held.EmailKey) == mailbox }):
-		return "self_referral", nil
-	case referrer.Disabled:
-		return "referrer_disabled", nil
-	}
-	return "", nil
+	return missingAs(err, nil)
 }
 
-// credit returns ErrNotFound if the user's mailbox has earned a reward before.
-//
-// The ledger cannot be rewritten, and its hashes are of the widely folded mailbox, in which weiß@ and weiss@ are alike.
-// So that hash is tried first. If it was earned by a user with the other of two such mailboxes, the exact mailbox
-// is hashed instead. If that user has been erased, nobody can tell the two apart, and there is no second reward.
-func (r Referrals) credit(ctx context.Context, tx *transaction, referral Referral, user Account) (points *int, err error) {
-	app, err := findApp(ctx, tx, `WHERE id = $1`, user.AppUUID)
-	if err != nil {
-		return nil, err
-	}
-	enter := func(mailboxHash []byte) error {
-		return change(ctx, tx, `
-			INSERT INTO referral_ledger (id, app_id, referral_id, referrer_id, mailbox_hash, points) VALUES ($1, $2, $3, $4, $5, $6)
-			ON CONFLICT (app_id, mailbox_hash) DO NOTHING`,
-			account.NewID(), app.UUID, referral.UUID, referral.ReferrerUUID, mailboxHash, app.ReferralReward)
-	}
-	mailbox := account.Mailbox(user.address().rightKey())
-	wideHash := secret.MAC(r.db.pepper, "mailbox", app.UUID.String(), account.FoldWidely(mailbox))
-	if err := enter(wideHash); !errors.Is(err, ErrNotFound) {
-		return &app.ReferralReward, err
-	}
-
-	earner, err := one[storedAddress](ctx, tx, `
-		SELECT u.id, u.email, u.email_key FROM referral_ledger l JOIN referrals r ON r.id = l.referral_id JOIN users u ON u.id = r.user_id
-		WHERE l.app_id = $1 AND l.mailbox_hash = $2`, app.UUID, wideHash)
-	if err != nil {
-		return nil, err
-	}
-	other := account.Mailbox(earner.rightKey())
-	if onlyLooksAlike := other != mailbox && account.FoldWidely(other) == account.FoldWidely(mailbox); !onlyLooksAlike {
-		return nil, ErrNotFound
-	}
-	return &app.ReferralReward, enter(secret.MAC(r.db.pepper, "exact mailbox", app.UUID.String(), mailbox))
+// Report notes that a user has done what counts, and leaves the booking to a job. A repeat changes nothing.
+// It returns their referral, or nil if nobody has referred them.
+func (r Referrals) Report(ctx context.Context, id uuid.UUID) (*Referral, error) {
+	return inTransaction(ctx, r.db, func(tx *transaction) (*Referral, error) {
+		user, err := lockAccount(ctx, tx, id)
+		if err != nil || !user.Referred {
+			return nil, err
+		}
+		referral, _, err := recordReferral(ctx, tx, user)
+		if err != nil || referral.ReportedAt != nil {
+			return &referral, err
+		}
+		tx.emit(ReferralWasReported, referral.eventData(user.AppUUID))
+		tx.addUserJob(tasks.QualifyReferral, user.AppUUID, user.UUID)
+		referral.ReportedAt, err = scalar[*Time](ctx, tx, `UPDATE referrals SET reported_at = now() WHERE id = $1 RETURNING reported_at`, referral.UUID)
+		return &referral, err
+	})
 }
 
 // ReferralInvite asks for a mail with a user's code.

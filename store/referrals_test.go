@@ -12,49 +12,57 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/gangway/gangway/internal/appconf"
+	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/internal/test/testkit"
 	"github.com/gangway/gangway/store"
 	"github.com/gangway/gangway/tasks"
 )
 
 func init() { // the command line can still choose others
-	_, _, _ = flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", "40"), flag.Set("rapid.steps", "60")
-}
-
-// person is a user as the model has them.
-type person struct {
-	store.User
-	mailbox                     string
-	referrer                    *person
-	confirmed, erased, disabled bool
-	status                      store.ReferralStatus // "" until a task has run
+	_, _, _ = flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", "40"), flag.Set("rapid.steps", "100")
 }
 
 // books is the model, and the app that must agree with it.
 type books struct {
-	app      *testkit.App
-	people   []*person
-	rewarded map[string]bool
-	claims   []store.Job // earlier claims, to be replayed
+	model
+	app    *testkit.App
+	id     uuid.UUID
+	claims []store.Job // earlier claims, to be replayed
+	seen   map[string]bool
 }
 
-func (b *books) living(t *rapid.T) *person {
-	living := slices.DeleteFunc(slices.Clone(b.people), func(p *person) bool { return p.erased })
-	if len(living) == 0 {
-		t.Skip("nobody has signed up")
+func (b *books) pick(t *rapid.T, fits func(*person) bool) *person {
+	fitting := slices.DeleteFunc(slices.Clone(b.people), func(p *person) bool { return !fits(p) })
+	if len(fitting) == 0 {
+		t.Skip("nobody fits")
 	}
-	return living[rapid.IntRange(0, len(living)-1).Draw(t, "person")]
+	return fitting[rapid.IntRange(0, len(fitting)-1).Draw(t, "person")]
+}
+
+func alive(p *person) bool { return !p.erased }
+
+func (b *books) configure(t *rapid.T) {
+	app, err := b.app.Store.Apps.Update(t.Context(), b.id, func(app *store.App) error {
+		app.ReferralReward, app.RefereeReward = rapid.SampledFrom([]int{5, 0, 2}).Draw(t, "reward"), rapid.SampledFrom([]int{3, 0}).Draw(t, "referee")
+		app.ReferralQualifiesOn = rapid.SampledFrom([]string{"confirmation", "event"}).Draw(t, "on")
+		app.ReferralHold = rapid.SampledFrom([]appconf.Seconds{0, 3600}).Draw(t, "hold")
+		app.ReferralCap = rapid.SampledFrom([]*int{nil, new(1), new(0), new(2)}).Draw(t, "cap")
+		return nil
+	})
+	require.NoError(t, err)
+	b.settings = app.Settings
 }
 
 func (b *books) signUp(t *rapid.T) {
-	address := rapid.SampledFrom([]string{"a", "a+1", "b", "b+1", "b+2", "b+3", "c"}).Draw(t, "name") + "@example.com"
+	address := rapid.SampledFrom([]string{"a", "b", "c", "d", "a+1", "b+1", "b+2", "c+1", "e"}).Draw(t, "name") + "@example.com"
 	if slices.ContainsFunc(b.people, func(p *person) bool { return p.Email == address && !p.erased }) {
 		t.Skip("the address is taken")
 	}
-	p := &person{mailbox: address[:1]}
+	p := &person{mailbox: address[:1], redeemed: map[string]int{}}
 	var code *string
-	if slices.ContainsFunc(b.people, func(p *person) bool { return !p.erased }) {
-		p.referrer = b.living(t)
+	if slices.ContainsFunc(b.people, alive) {
+		p.referrer = b.pick(t, alive)
 		code = new(strings.ToUpper(p.referrer.ReferralCode))
 	}
 	p.User = signUp(t, b.app, address, code)
@@ -62,7 +70,7 @@ func (b *books) signUp(t *rapid.T) {
 }
 
 func (b *books) confirm(t *rapid.T) {
-	p := b.living(t)
+	p := b.pick(t, alive)
 	_, token, err := b.app.Store.Links.Issue(t.Context(), store.Job{UUID: uuid.New(), UserUUID: &p.UUID}, store.Confirm, time.Hour)
 	require.NoError(t, err)
 	if _, err = b.app.Store.Links.Confirm(t.Context(), token, ""); !p.disabled {
@@ -71,17 +79,60 @@ func (b *books) confirm(t *rapid.T) {
 	}
 }
 
-func (b *books) erase(t *rapid.T) {
-	p := b.living(t)
-	require.NoError(t, b.app.Store.Users.Erase(t.Context(), p.AppUUID, p.UUID))
-	b.settle(p)
-	if p.erased = true; p.status == store.ReferralPending {
-		p.status = store.ReferralRejected
+func (b *books) report(t *rapid.T) {
+	p := b.pick(t, alive)
+	referral, err := b.app.Store.Referrals.Report(t.Context(), p.UUID)
+	require.NoError(t, err)
+	require.Equal(t, p.referrer != nil, referral != nil)
+	b.model.report(p)
+}
+
+func (b *books) redeem(t *rapid.T) {
+	p := b.pick(t, func(p *person) bool { return alive(p) && len(p.entries) > 0 })
+	points, reference := rapid.IntRange(1, 4).Draw(t, "points"), rapid.SampledFrom([]string{"x", "y", "z"}).Draw(t, "reference")
+	_, err := b.app.Store.Referrals.Redeem(t.Context(), p.UUID, points, reference)
+	b.requireRefusal(t, b.model.redeem(p, points, reference), err)
+}
+
+func (b *books) reverse(t *rapid.T) {
+	anyStatus := rapid.Bool().Draw(t, "any status")
+	p := b.pick(t, func(p *person) bool { return p.status == store.ReferralQualified || anyStatus && p.status != "" })
+	_, err := b.app.Store.Referrals.Reverse(t.Context(), b.id, p.referral, "refund")
+	b.requireRefusal(t, b.model.reverse(p), err)
+}
+
+func (b *books) requireRefusal(t *rapid.T, reason string, err error) {
+	if b.seen[reason] = true; reason == "" {
+		require.NoError(t, err)
+	} else {
+		require.ErrorIs(t, err, problem.Problem{Reason: reason})
 	}
 }
 
+// endHolds moves the clock, for which the table's owner must turn the ledger's trigger off.
+func (b *books) endHolds(t *rapid.T) {
+	if !slices.ContainsFunc(b.people, func(p *person) bool { return p.held }) {
+		t.Skip("nothing is held")
+	}
+	b.app.SQL(`BEGIN; ALTER TABLE referral_ledger DISABLE TRIGGER append_only;
+		UPDATE referral_ledger SET available_at = now() WHERE available_at > now() AND app_id = $1;
+		UPDATE referrals SET held_until = now() WHERE held_until > now() AND app_id = $1;
+		ALTER TABLE referral_ledger ENABLE TRIGGER append_only; COMMIT`, b.app.ID)
+	for range 2 {
+		_, err := b.app.Store.Referrals.AnnounceReleases(t.Context())
+		require.NoError(t, err)
+	}
+	b.model.endHolds()
+}
+
+func (b *books) erase(t *rapid.T) {
+	p := b.pick(t, alive)
+	require.NoError(t, b.app.Store.Users.Erase(t.Context(), p.AppUUID, p.UUID))
+	b.model.erase(p)
+}
+
 func (b *books) toggle(t *rapid.T) {
-	p := b.living(t)
+	p := b.pick(t, alive)
 	p.disabled = !p.disabled
 	_, err := b.app.Store.Users.Update(t.Context(), p.AppUUID, p.UUID, func(edit *store.UserEdit) error { edit.IsDisabled = p.disabled; return nil })
 	require.NoError(t, err)
@@ -89,11 +140,14 @@ func (b *books) toggle(t *rapid.T) {
 
 // runTask runs any referral task of the app, whether or not it is its turn or has run before.
 func (b *books) runTask(t *rapid.T) {
-	all, err := b.app.Store.Jobs.Latest(t.Context(), store.JobFilter{App: uuid.MustParse(b.app.ID)}, 1000)
+	all, err := b.app.Store.Jobs.Latest(t.Context(), store.JobFilter{App: b.id}, 1000)
 	require.NoError(t, err)
 	all = slices.DeleteFunc(all, func(job store.JobStatus) bool { return job.Kind.Queue() != tasks.QueueAccounts })
 	if len(all) == 0 {
 		t.Skip("there is no task")
+	}
+	if pending := slices.DeleteFunc(slices.Clone(all), func(job store.JobStatus) bool { return job.State != store.JobPending }); len(pending) > 0 && rapid.Bool().Draw(t, "pending") {
+		all = pending
 	}
 	chosen := all[rapid.IntRange(0, len(all)-1).Draw(t, "task")]
 	if chosen.State == store.JobDone && rapid.Bool().Draw(t, "forget that it ran") {
@@ -104,24 +158,12 @@ func (b *books) runTask(t *rapid.T) {
 		return
 	}
 	require.NoError(t, err)
-	p := b.people[slices.IndexFunc(b.people, func(p *person) bool { return p.UUID == *job.UserUUID })]
+	p := b.person(*job.UserUUID)
 	err = b.app.Store.Referrals.Settle(t.Context(), job)
 	require.Equal(t, p.erased, err != nil, err)
 	b.claims = append(b.claims, job)
 
 	b.settle(p)
-}
-
-func (b *books) settle(p *person) {
-	switch {
-	case p.referrer == nil || p.erased || p.status == store.ReferralQualified || p.status == store.ReferralRejected:
-	case p.referrer.erased || p.referrer.disabled || p.referrer.mailbox == p.mailbox || p.confirmed && b.rewarded[p.mailbox]:
-		p.status = store.ReferralRejected
-	case p.confirmed:
-		p.status, b.rewarded[p.mailbox] = store.ReferralQualified, true
-	default:
-		p.status = store.ReferralPending
-	}
 }
 
 func (b *books) replayClaim(t *rapid.T) {
@@ -132,32 +174,43 @@ func (b *books) replayClaim(t *rapid.T) {
 }
 
 func (b *books) check(t *rapid.T) {
-	for _, referrer := range b.people {
-		count := map[store.ReferralStatus]int{}
-		for _, p := range b.people {
-			if p.referrer == referrer {
-				count[p.status]++
-			}
-		}
-		qualified := count[store.ReferralQualified]
-		balance, err := b.app.Store.Referrals.Balance(t.Context(), referrer.UUID)
+	for _, p := range b.people {
+		balance, err := b.app.Store.Referrals.Balance(t.Context(), p.UUID)
 		require.NoError(t, err)
-		require.Equal(t, store.Balance{Pending: count[store.ReferralPending], Qualified: qualified, Rejected: count[store.ReferralRejected], Points: qualified}, balance)
+		require.Equal(t, b.balance(p), balance)
+		b.seen["negative"] = b.seen["negative"] || balance.Points < 0
 	}
-	ledger, err := b.app.Store.Referrals.Ledger(t.Context(), uuid.MustParse(b.app.ID), uuid.Nil, store.Page{})
+	types := slices.DeleteFunc(store.EventTypes(), func(e store.EventType) bool {
+		return !strings.HasPrefix(string(e), "referral.") && e != store.PointsRedeemed
+	})
+	events, err := b.app.Store.Events.List(t.Context(), store.EventFilter{App: b.id, Types: types}, store.Page{Limit: 1000, SkipTotal: true})
 	require.NoError(t, err)
-	require.Equal(t, len(b.rewarded), *ledger.Total)
+	var written []string
+	for _, event := range events.Items {
+		if event.Type == store.ReferralWasCreated {
+			b.person(*event.Data.UserUUID).referral = *event.Data.ReferralUUID
+		}
+		written = append(written, string(event.Type)+event.Data.Reason)
+		b.seen[string(event.Type)], b.seen[event.Data.Reason] = true, true
+	}
+	require.Equal(t, b.events, written)
 }
 
 func TestTheBooksAgreeWithASimpleModel(t *testing.T) {
-	rig := testkit.New(t, testkit.Options{})
+	rig, seen := testkit.New(t, testkit.Options{}), map[string]bool{}
 	rapid.Check(t, func(t *rapid.T) {
-		b := &books{app: rig.NewApp(), rewarded: map[string]bool{}}
+		b := &books{app: rig.NewApp(), model: model{rewarded: map[string]bool{}}, seen: seen}
+		b.id = uuid.MustParse(b.app.ID)
+		b.configure(t)
 		t.Repeat(map[string]func(*rapid.T){ // an action under two names is twice as likely
-			"sign up": b.signUp, "sign up too": b.signUp, "confirm": b.confirm, "confirm too": b.confirm, "run": b.runTask, "run too": b.runTask,
-			"run more": b.runTask, "erase": b.erase, "toggle": b.toggle, "replay": b.replayClaim, "": b.check,
+			"sign up": b.signUp, "sign up too": b.signUp, "confirm": b.confirm, "confirm too": b.confirm, "confirm more": b.confirm,
+			"run": b.runTask, "run too": b.runTask, "run more": b.runTask, "replay": b.replayClaim, "report": b.report, "report too": b.report,
+			"redeem": b.redeem, "redeem too": b.redeem, "reverse": b.reverse, "time passes": b.endHolds,
+			"settings": b.configure, "erase": b.erase, "toggle": b.toggle, "": b.check,
 		})
 	})
-	require.Subset(t, rig.SQL("SELECT DISTINCT coalesce(reason, status) FROM referrals"),
-		[]string{"pending", "qualified", "self_referral", "referrer_disabled", "referrer_erased", "already_rewarded", "user_erased"}, "the runs must reach every outcome")
+	for outcome := range strings.FieldsSeq(`referral.qualified referral.released referral.reversed points.redeemed negative insufficient_points reference_mismatch
+		referral_rejected self_referral referrer_disabled referrer_erased already_rewarded user_erased cap_reached`) {
+		require.True(t, seen[outcome], "the runs must reach every outcome, also %s", outcome)
+	}
 }

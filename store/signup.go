@@ -30,7 +30,7 @@ type SignUp struct {
 	// TenantName names the first tenant of a user who has no Invitation.
 	TenantName string
 	Invitation *uuid.UUID
-	// Proven is set when the invitation's token came along. The sign-up then
+	// Proven is set when the token of an invitation or an approval came along. The sign-up then
 	// also takes over an unconfirmed account on the address.
 	Proven      bool
 	Idempotency *Idempotency
@@ -97,14 +97,7 @@ func (o *outbox) addUser(s SignUp) User {
 	o.emitAboutUser(UserCreated, s.App, user.UUID)
 
 	if s.Invitation == nil {
-		tenant := Tenant{UUID: account.NewID(), Name: s.TenantName, CreatedAt: now, UpdatedAt: now}
-		user.TenantsAsAdmin = []UserTenant{{tenant}}
-		o.batch.Queue(`
-			WITH tenant AS (INSERT INTO tenants (id, app_id, name, founder_id, created_at, updated_at) VALUES ($1, $2, $3, $4, $5, $5))
-			INSERT INTO memberships (tenant_id, user_id, role) VALUES ($1, $4, 'admin')`,
-			tenant.UUID, s.App, tenant.Name, user.UUID, now.Time)
-		o.emit(TenantCreated, EventData{AppUUID: s.App, UserUUID: &user.UUID, TenantUUID: &tenant.UUID})
-		o.emit(MemberAdded, EventData{AppUUID: s.App, UserUUID: &user.UUID, TenantUUID: &tenant.UUID, Role: RoleAdmin})
+		user.TenantsAsAdmin = []UserTenant{{o.addFirstTenant(s, user.UUID, now)}}
 	}
 	if s.Referrer != nil {
 		o.addUserJob(tasks.RecordReferral, s.App, user.UUID)
@@ -120,6 +113,17 @@ func (o *outbox) addUser(s SignUp) User {
 		o.addUserJob(tasks.ResetMail, s.App, user.UUID)
 	}
 	return user
+}
+
+func (o *outbox) addFirstTenant(s SignUp, founder uuid.UUID, now Time) Tenant {
+	tenant := Tenant{UUID: account.NewID(), Name: s.TenantName, CreatedAt: now, UpdatedAt: now}
+	o.batch.Queue(`
+		WITH tenant AS (INSERT INTO tenants (id, app_id, name, founder_id, created_at, updated_at) VALUES ($1, $2, $3, $4, $5, $5))
+		INSERT INTO memberships (tenant_id, user_id, role) VALUES ($1, $4, 'admin')`,
+		tenant.UUID, s.App, tenant.Name, founder, now.Time)
+	o.emit(TenantCreated, EventData{AppUUID: s.App, UserUUID: &founder, TenantUUID: &tenant.UUID})
+	o.emit(MemberAdded, EventData{AppUUID: s.App, UserUUID: &founder, TenantUUID: &tenant.UUID, Role: RoleAdmin})
+	return tenant
 }
 
 // takeOver gives an unconfirmed account to the person who has proven the address.
@@ -154,6 +158,9 @@ func (u Users) takeOver(ctx context.Context, s SignUp) (User, error) {
 			return User{}, err
 		}
 		user, err := getUser(ctx, tx, s.App, existing.UUID)
+		if s.Invitation == nil && len(user.TenantsAsAdmin) == 0 { // the earlier sign-up was to an invitation
+			user.TenantsAsAdmin = []UserTenant{{tx.addFirstTenant(s, existing.UUID, Time{time.Now()})}}
+		}
 		tx.addAnswer(s, u.db.pepper, user)
 		return user, err
 	})

@@ -36,6 +36,7 @@ type Store struct {
 	Tags         Tags
 	Tenants      Tenants
 	Users        Users
+	Waitlist     Waitlist
 	Webhooks     Webhooks
 
 	db *database
@@ -63,7 +64,7 @@ func Open(ctx context.Context, options Options) (*Store, error) {
 	return &Store{
 		Apps: Apps{db}, EmailChanges: EmailChanges{db}, Events: Events{db}, Invitations: Invitations{db}, Jobs: Jobs{db}, Links: Links{db},
 		Members: Members{db}, Referrals: Referrals{db}, Sessions: Sessions{db}, SigningKeys: SigningKeys{db},
-		Tags: Tags{db}, Tenants: Tenants{db}, Users: Users{db}, Webhooks: Webhooks{db},
+		Tags: Tags{db}, Tenants: Tenants{db}, Users: Users{db}, Waitlist: Waitlist{db}, Webhooks: Webhooks{db},
 		db: db,
 	}, nil
 }

@@ -19,6 +19,11 @@ const (
 	ReminderMail        Kind = "mail:reminder"
 	InvitationMail      Kind = "mail:invitation"
 	ReferralMail        Kind = "mail:referral"
+	RewardMail          Kind = "mail:reward"
+	HasAccountMail      Kind = "mail:has-account"
+	WaitlistMail        Kind = "mail:waitlist"
+	AdmissionMail       Kind = "mail:admission"
+	AdmitApproved       Kind = "waitlist:admit"
 	AcceptInvitation    Kind = "invitation:accept"
 	RecordReferral      Kind = "referral:record"
 	QualifyReferral     Kind = "referral:qualify"
@@ -40,9 +45,14 @@ var queueOf = map[Kind]string{
 	PasswordChangedMail: QueueMail,
 	EmailChangeMail:     QueueMail,
 	EmailChangedMail:    QueueMail,
+	HasAccountMail:      QueueMail,
+	WaitlistMail:        QueueMail,
 	ReminderMail:        QueueBulkMail,
 	InvitationMail:      QueueBulkMail,
 	ReferralMail:        QueueBulkMail,
+	RewardMail:          QueueBulkMail,
+	AdmissionMail:       QueueBulkMail,
+	AdmitApproved:       QueueAccounts,
 	AcceptInvitation:    QueueAccounts,
 	RecordReferral:      QueueAccounts,
 	QualifyReferral:     QueueAccounts,

@@ -120,7 +120,7 @@ func (w *Worker) Run(ctx context.Context) error {
 	}
 	parts.Go(func() { w.repeat(ctx, "sweep", w.options.Settings.SweepInterval, newSweeper(w).pass) })
 	parts.Go(func() { w.repeat(ctx, "prune", time.Minute, w.prune) })
-	parts.Go(func() { w.repeat(ctx, "schedule", w.options.Settings.SweepInterval, w.store.Users.ScheduleUnconfirmed) })
+	parts.Go(func() { w.repeat(ctx, "schedule", w.options.Settings.SweepInterval, w.schedule) })
 	if w.post != nil {
 		defer w.post.Close()
 		parts.Go(func() { w.post.Watch(ctx, w.log) })
@@ -132,6 +132,13 @@ func (w *Worker) Run(ctx context.Context) error {
 	w.running.Lock() // waits for jobs that asynq has given up on
 	defer w.running.Unlock()
 	return startErr
+}
+
+// schedule acts on what has come due by the clock alone.
+func (w *Worker) schedule(ctx context.Context) (int, error) {
+	jobs, jobsErr := w.store.Users.ScheduleUnconfirmed(ctx)
+	releases, releasesErr := w.store.Referrals.AnnounceReleases(ctx)
+	return jobs + releases, errors.Join(jobsErr, releasesErr)
 }
 
 // prune deletes old rows in batches, so that no transaction is long.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"net"
 
 	"github.com/spf13/cobra"
@@ -43,5 +44,8 @@ func apiCommand() *cobra.Command {
 func (s *service) api(listener net.Listener, settings config.API, catalog *i18n.Catalog) (part, error) {
 	tuneCollector(settings)
 	handler, err := api.New(api.Options{Store: s.store, Redis: s.redisClient, Log: s.log, Settings: settings, Catalog: catalog})
-	return serve.Server{Listener: listener, Handler: handler, TLS: settings.TLS, Log: s.log}.Run, err
+	return func(ctx context.Context) error {
+		settings.Disposable.Start(ctx, s.log)
+		return serve.Server{Listener: listener, Handler: handler, TLS: settings.TLS, Log: s.log}.Run(ctx)
+	}, err
 }

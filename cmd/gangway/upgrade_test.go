@@ -305,6 +305,52 @@ func TestAReleasesResetEndsAHostedSignIn(t *testing.T) {
 	})
 }
 
+func TestAReleaseBooksRightBesideTheNewRules(t *testing.T) {
+	fromEachRelease(t, func(t *testing.T, old, app *testkit.App) {
+		old.StartAPI()
+		oldWorker := old.StartWorker()
+		referred := J{"referrer": old.NewUser(mira).Item("referralCode")}
+		old.NewUser(noor, referred)
+		old.Settle()
+		app.Gangway("migrate")
+		app.StartAPI()
+		points := func(through *testkit.App, email string) string {
+			return through.Get("/users/" + email + "/referral-balance").Item("points")
+		}
+
+		// On the default settings it books by itself, and reads the new kinds of entry.
+		app.Keyed("POST", "/users/"+mira+"/redemptions", J{"points": 4, "reference": "order-1"}).Is(201)
+		app.Keyed("POST", "/referrals/"+app.Get("/referrals").Item("uuid")+"/reversal", J{"reason": "refund"}).Is(201)
+		old.NewUser("ida@example.com", referred)
+		old.Settle()
+		assert.Equal(t, []string{"10", "-4", "-10", "10"}, old.Get("/referral-ledger").Column("points"))
+		assert.Equal(t, []string{"6", "6"}, []string{points(old, mira), points(app, mira)})
+		old.Get("/users/" + mira + "/export")
+
+		// Under any setting that it does not know, it leaves the booking to a newer worker.
+		app.Set(J{"referralQualifiesOn": "event"})
+		old.Set(J{"color": "#000"})
+		old.NewUser("tomas@example.com", referred)
+		testkit.Await(t, "its try", func() bool {
+			return len(app.SQL("SELECT 1 FROM jobs WHERE kind = 'referral:qualify' AND state = 'pending' AND fence > 0")) > 0
+		})
+		old.Keyed("DELETE", "/users/tomas@example.com", nil).Is(503)
+		app.Keyed("POST", "/users/tomas@example.com/referral-qualification", nil).Is(202)
+		oldWorker.Terminate()
+		for _, setting := range []J{{"refereeReward": 1}, {"referralHoldSeconds": 1}, {"referralCap": 9}, {"referralRewardMail": true}} {
+			app.Set(J{"referralQualifiesOn": nil, "refereeReward": nil, "referralHoldSeconds": nil, "referralCap": nil}.With(setting))
+			old.Keyed("DELETE", "/users/tomas@example.com", nil).Is(503) // erasure books too
+		}
+		assert.Equal(t, "6", points(app, mira))
+		app.Set(J{"refereeReward": 3})
+		app.StartWorker()
+		app.Settle()
+
+		assert.Equal(t, []string{"16", "3"}, []string{points(old, mira), points(old, "tomas@example.com")})
+		assert.Equal(t, store.JobCounts{Done: app.Jobs().Done}, app.Jobs())
+	})
+}
+
 func TestARoleThatCouldUseAReleasesTablesCanUseTheNewOnes(t *testing.T) {
 	fromEachRelease(t, func(t *testing.T, old, app *testkit.App) {
 		role := "role_" + strings.ToLower(rand.Text())

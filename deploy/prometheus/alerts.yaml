@@ -62,3 +62,15 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: Workers keep dying or stalling in the middle of jobs.
+      - alert: GangwayBreachCheckAway
+        expr: sum(increase(gangway_breach_checks_total{result="unavailable"}[15m])) > sum(increase(gangway_breach_checks_total[15m])) / 2
+        for: 20m
+        labels: { severity: warning }
+        annotations:
+          summary: Most new passwords are not checked for breaches.
+      - alert: GangwayDisposableListStale
+        expr: sum(increase(gangway_disposable_refresh_failures_total[15m])) > 0
+        for: 20m
+        labels: { severity: warning }
+        annotations:
+          summary: The list of disposable domains cannot be refreshed.

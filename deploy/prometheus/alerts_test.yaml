@@ -107,3 +107,24 @@ tests:
         exp_alerts:
           - exp_labels: { severity: critical }
             exp_annotations: { summary: No API reports metrics. }
+  - interval: 1m
+    input_series:
+      - { series: 'gangway_breach_checks_total{result="clean"}', values: 0+9x29 261x30 }
+      - { series: 'gangway_breach_checks_total{result="unavailable"}', values: 0+1x29 38+9x30 }
+    alert_rule_test:
+      - { alertname: GangwayBreachCheckAway, eval_time: 29m }
+      - alertname: GangwayBreachCheckAway
+        eval_time: 59m
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations: { summary: Most new passwords are not checked for breaches. }
+  - interval: 1m
+    input_series:
+      - { series: 'gangway_disposable_refresh_failures_total', values: 0x5 1x24 2+1x30 }
+    alert_rule_test:
+      - { alertname: GangwayDisposableListStale, eval_time: 29m }
+      - alertname: GangwayDisposableListStale
+        eval_time: 59m
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations: { summary: The list of disposable domains cannot be refreshed. }

@@ -23,7 +23,6 @@ func (s *Settings) Apply(app uuid.UUID, in *fields.Reader) error {
 	fields.Patch(in, "invitationUrl", linkPattern(tokenMark), &s.InvitationURL)
 	fields.Patch(in, "resetUrl", linkPattern(tokenMark), &s.ResetURL)
 	fields.Patch(in, "emailChangeUrl", linkPattern(tokenMark), &s.EmailChangeURL)
-	fields.Patch(in, "referralUrl", linkPattern(codeMark), &s.ReferralURL)
 	fields.Patch(in, "appUrl", parseAppURL, &s.AppURL)
 	fields.Patch(in, "mailFrom", parseSender, &s.MailFrom)
 	fields.Patch(in, "logoUrl", account.WebURL, &s.LogoURL)
@@ -38,7 +37,6 @@ func (s *Settings) Apply(app uuid.UUID, in *fields.Reader) error {
 	setText(in, "privacyVersion", account.Line(100), &s.PrivacyVersion, defaults.PrivacyVersion)
 
 	setNumber(in, "minPasswordLength", 6, 128, &s.MinPasswordLength, defaults.MinPasswordLength)
-	setNumber(in, "referralReward", 0, 1_000_000_000, &s.ReferralReward, defaults.ReferralReward)
 	setNumber(in, "confirmationLifetimeSeconds", 1, 30*day, &s.ConfirmationLifetime, defaults.ConfirmationLifetime)
 	setNumber(in, "invitationLifetimeSeconds", 1, 365*day, &s.InvitationLifetime, defaults.InvitationLifetime)
 	setNumber(in, "resetLifetimeSeconds", 1, day, &s.ResetLifetime, defaults.ResetLifetime)
@@ -50,12 +48,15 @@ func (s *Settings) Apply(app uuid.UUID, in *fields.Reader) error {
 		setNumber(in, "refreshGraceSeconds", 0, 300, s.RefreshGraceSeconds, defaultRefreshGrace)
 	}
 	setNumber(in, "maxCreatedTenants", 1, 1000, &s.MaxCreatedTenants, defaults.MaxCreatedTenants)
-	setDelay(in, "reminderAfterSeconds", &s.ReminderAfter)
-	setDelay(in, "unconfirmedLifetimeSeconds", &s.UnconfirmedLifetime)
+	setOptional(in, "reminderAfterSeconds", 1, 3650*day, &s.ReminderAfter)
+	setOptional(in, "unconfirmedLifetimeSeconds", 1, 3650*day, &s.UnconfirmedLifetime)
 
 	setFlag(in, "requirePkce", &s.RequirePKCE, defaults.RequirePKCE)
 	setFlag(in, "selfService", &s.SelfService, defaults.SelfService)
 	setFlag(in, "membersSeeMembers", &s.MembersSeeMembers, defaults.MembersSeeMembers)
+
+	s.applyReferrals(in, defaults)
+	s.applyGates(in, defaults)
 	return in.Err()
 }
 
@@ -67,10 +68,10 @@ func setFlag(in *fields.Reader, name string, target *bool, fallback bool) {
 	}
 }
 
-// setDelay sets the time before something that by default never happens.
-func setDelay(in *fields.Reader, name string, target **Seconds) {
-	if value, ok := in.Int(name, 1, int(3650*day)); ok {
-		*target = new(Seconds(value))
+// setOptional sets a number that has no default.
+func setOptional[T ~int](in *fields.Reader, name string, low, high T, target **T) {
+	if value, ok := in.Int(name, int(low), int(high)); ok {
+		*target = new(T(value))
 	} else if in.Has(name) {
 		*target = nil
 	}

@@ -2,6 +2,7 @@
 package appconf
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/google/uuid"
@@ -75,7 +76,24 @@ type Settings struct {
 	MembersSeeMembers   bool     `json:"membersSeeMembers"`
 	ReminderAfter       *Seconds `json:"reminderAfterSeconds"`
 	UnconfirmedLifetime *Seconds `json:"unconfirmedLifetimeSeconds"`
+
+	RefereeReward       int     `json:"refereeReward"`
+	ReferralQualifiesOn string  `json:"referralQualifiesOn,omitempty"`
+	ReferralHold        Seconds `json:"referralHoldSeconds"`
+	ReferralCap         *int    `json:"referralCap"`
+	ReferralRewardMail  bool    `json:"referralRewardMail"`
+
+	SignUp          string   `json:"signUp,omitempty"`
+	AdmissionURL    *string  `json:"admissionUrl"`
+	AllowedDomains  []string `json:"allowedDomains,omitzero"`
+	BlockedDomains  []string `json:"blockedDomains,omitzero"`
+	BlockDisposable bool     `json:"blockDisposable"`
+	CheckBreaches   bool     `json:"checkBreaches"`
+	HideAccounts    bool     `json:"hideAccounts"`
 }
+
+// HomeURL returns AppURL, or "" if it is not set.
+func (s *Settings) HomeURL() string { return *cmp.Or(s.AppURL, new("")) }
 
 // RefreshGrace returns how long a used refresh token gets its successor again.
 func (s *Settings) RefreshGrace() time.Duration {
@@ -107,6 +125,10 @@ func Defaults(app uuid.UUID) Settings {
 		ConfirmWith:          ConfirmWithLink,
 		MaxCreatedTenants:    20,
 		SelfService:          true,
+		ReferralQualifiesOn:  QualifiesOnConfirmation,
+		SignUp:               SignUpOpen,
+		AllowedDomains:       []string{},
+		BlockedDomains:       []string{},
 	}
 }
 

@@ -40,6 +40,9 @@ var Settings = []Setting{
 	{Name: "GANGWAY_RATE_LIMITS", Default: "on"},
 	{Name: "GANGWAY_ARGON2", Default: "m=19456,t=2,p=1"},
 	{Name: "GANGWAY_HASH_CONCURRENCY"},
+	{Name: "GANGWAY_DISPOSABLE_DOMAINS"},
+	{Name: "GANGWAY_DISPOSABLE_REFRESH", Default: "1h"},
+	{Name: "GANGWAY_PWNED_URL", Default: "https://api.pwnedpasswords.com"},
 
 	{Name: "GANGWAY_SMTP_URL", Required: true, Secret: true},
 	{Name: "GANGWAY_MAIL_FROM", Required: true},

@@ -12,6 +12,7 @@ import (
 	gomail "github.com/wneessen/go-mail"
 
 	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/account/disposable"
 	"github.com/gangway/gangway/internal/account/password"
 	"github.com/gangway/gangway/internal/i18n"
 	"github.com/gangway/gangway/internal/mail/letter"
@@ -75,8 +76,10 @@ type API struct {
 	RateLimits      bool
 	Argon2          password.Params
 	HashConcurrency int
-	PublicURL       string // empty if it is not set
-	PathPrefix      string // its path, such as /auth
+	PublicURL       string           // empty if it is not set
+	PathPrefix      string           // its path, such as /auth
+	Disposable      *disposable.List // nil if there is none; whoever serves the API starts it
+	PwnedURL        string
 }
 
 // API reads them.
@@ -88,6 +91,9 @@ func (e *Env) API() API {
 		Argon2:          read(e, "GANGWAY_ARGON2", password.ParseParams),
 		HashConcurrency: cmp.Or(read(e, "GANGWAY_HASH_CONCURRENCY", parseCount), runtime.GOMAXPROCS(0)),
 	}
+	api.PwnedURL = read(e, "GANGWAY_PWNED_URL", account.WebURL)
+	refresh := read(e, "GANGWAY_DISPOSABLE_REFRESH", atLeast(100*time.Millisecond))
+	api.Disposable = read(e, "GANGWAY_DISPOSABLE_DOMAINS", func(source string) (*disposable.List, error) { return disposable.Open(source, refresh) })
 	// The API can do without the public URL, so it leaves a missing or bad one for the worker to report.
 	if public, err := parsePublicURL(e.lookup("GANGWAY_PUBLIC_URL")); err == nil {
 		api.PublicURL, api.PathPrefix = public.String(), public.Path

@@ -20,6 +20,7 @@ type Values struct {
 	Lifetime  string
 	Time      string
 	Parameter string
+	Points    string
 	Count     int
 }
 
@@ -52,6 +53,15 @@ func (l *Language) Duration(d time.Duration) string {
 	text, _ := l.render(key, Values{Count: count}, count) // a missing plural form falls back to "other"
 	return text
 }
+
+// Points says a number of referral points, such as "10 points".
+func (l *Language) Points(count int) string {
+	text, _ := l.render("points", Values{Count: count}, count)
+	return text
+}
+
+// Moment says a time in the same way in every language.
+func Moment(t time.Time) string { return t.UTC().Format("2006-01-02 15:04 UTC") }
 
 func (l *Language) render(key string, values Values, plural any) (string, error) {
 	return l.localizer.Localize(&goi18n.LocalizeConfig{MessageID: key, TemplateData: &values, PluralCount: plural})

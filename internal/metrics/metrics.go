@@ -26,6 +26,15 @@ var (
 	DispatchMisses = promauto.NewCounter(prometheus.CounterOpts{
 		Name: "gangway_dispatch_misses_total", Help: "Jobs that could not be handed to Redis and were left to the sweep.",
 	})
+	BreachChecks = promauto.NewCounterVec(prometheus.CounterOpts{
+		Name: "gangway_breach_checks_total", Help: "Passwords that were looked up in the breach service.",
+	}, []string{"result"})
+	DisposableDomains = promauto.NewGauge(prometheus.GaugeOpts{
+		Name: "gangway_disposable_domains", Help: "Domains in the list of disposable ones.",
+	})
+	DisposableRefreshFailures = promauto.NewCounter(prometheus.CounterOpts{
+		Name: "gangway_disposable_refresh_failures_total", Help: "Refreshes of that list after which the last good one stayed.",
+	})
 )
 
 // The worker's metrics.

@@ -2,22 +2,12 @@ package onboarding
 
 import (
 	"context"
-	"crypto/hmac"
-	"encoding/hex"
 	"errors"
-	"strconv"
-	"strings"
 	"time"
 
-	"github.com/google/uuid"
-
 	"github.com/gangway/gangway/internal/account"
-	"github.com/gangway/gangway/internal/secret"
 	"github.com/gangway/gangway/store"
 )
-
-// ticketLifetime is how long a browser that has given the password can wait for the confirmation.
-const ticketLifetime = 24 * time.Hour
 
 // Browsers signs people in on the hosted pages.
 type Browsers struct {
@@ -54,8 +44,12 @@ func (b *Browsers) SignIn(ctx context.Context, req *Request, email account.Email
 // SignUp is SignUp.Run for the hosted page, and admits the new user as far as SignIn would.
 func (b *Browsers) SignUp(ctx context.Context, req *Request, in SignUpInput, oldCookie string) (Entry, error) {
 	in.Hosted = true
+	if req.HidesAccounts() && in.InvitationToken == "" { // the token shows that the mailbox is the caller's
+		return b.signUpHidden(ctx, req, in)
+	}
 	result, err := b.signUp.run(ctx, req, in)
-	if onlyTaken(err) {
+	// After a double click, the first press may have used up the invitation that let them in.
+	if onlyTaken(err) || IsClosed(err) && in.HadInvitation {
 		if entry, err := b.resume(ctx, req, in, oldCookie); err == nil {
 			return entry, nil
 		}
@@ -99,34 +93,6 @@ func (b *Browsers) Admit(ctx context.Context, req *Request, user Holder, oldCook
 		URL: Issuer(b.publicURL, user.AppUUID), UserAgent: req.UserAgent, OldCookie: oldCookie,
 		Lifetime: req.App.RefreshTokenLifetime.Duration(), Age: user.Age,
 	})
-}
-
-func (b *Browsers) newTicket(user store.Account) string {
-	return b.ticket(user, time.Now().Add(ticketLifetime).Unix())
-}
-
-// ticket shows that a browser has given the password. It is stored nowhere, and dies with that password or with the user's sign-ins.
-func (b *Browsers) ticket(user store.Account, expires int64) string {
-	claim := user.UUID.String() + "." + strconv.FormatInt(expires, 10)
-	return claim + "." + hex.EncodeToString(secret.MAC(b.store.Pepper(), "ticket", claim, user.PasswordHash, strconv.Itoa(user.SignOuts)))
-}
-
-// TicketHolder returns the account that a ticket was given for, confirmed by now or not. It returns nil for a dead ticket.
-func (b *Browsers) TicketHolder(ctx context.Context, req *Request, ticket string) (*Holder, error) {
-	parts := append(strings.Split(ticket, "."), "")
-	id, idErr := uuid.Parse(parts[0])
-	expires, timeErr := strconv.ParseInt(parts[1], 10, 64)
-	if idErr != nil || timeErr != nil || time.Now().Unix() > expires {
-		return nil, nil
-	}
-	user, err := b.store.Users.AccountByID(ctx, req.App.UUID, id)
-	if err != nil && !errors.Is(err, store.ErrNotFound) {
-		return nil, err
-	}
-	if err != nil || user.Disabled || !hmac.Equal([]byte(ticket), []byte(b.ticket(user, expires))) {
-		return nil, nil
-	}
-	return &Holder{Account: user, Age: max(ticketLifetime-time.Until(time.Unix(expires, 0)), 0)}, nil
 }
 
 // Current returns the sign-in of a cookie in the request's app, or nil.

@@ -15,6 +15,7 @@ import (
 type Confirmation struct {
 	store  *store.Store
 	links  *Links
+	gates  *gates
 	limits limits
 	hashes *hashQueue
 }
@@ -66,11 +67,12 @@ func (c *Confirmation) Confirm(ctx context.Context, req *Request, in ConfirmInpu
 	return c.store.Links.Confirm(ctx, in.Token, newHash)
 }
 
-// CodeInput is the use of a confirmation code. Its Password is treated as with a link.
+// CodeInput is the use of a confirmation code. Password and Careful are as in ConfirmInput.
 type CodeInput struct {
 	Email    account.Email
 	Code     string
 	Password NewPassword
+	Careful  bool
 }
 
 // ConfirmCode is Confirm by the code in the mail. An unknown address gets the same answers as a wrong code.
@@ -86,7 +88,11 @@ func (c *Confirmation) ConfirmCode(ctx context.Context, req *Request, in CodeInp
 	if err := c.limits.checkWrongCodes(ctx, req, in.Email.Key); err != nil {
 		return store.User{}, err
 	}
+	defer evenOut(ctx, req.HidesAccounts())()
 	link, confirm, err := c.store.Links.CheckCode(ctx, req.App.UUID, in.Email.Key, in.Code)
+	if errors.Is(err, store.ErrCodeGuesses) && req.HidesAccounts() {
+		err = store.ErrCodeWrong // only an account can reach that limit
+	}
 	switch {
 	case errors.Is(err, store.ErrCodeGuesses):
 		return store.User{}, tooMany(ReasonCodeLimit, store.WrongCodesWindow)
@@ -95,7 +101,7 @@ func (c *Confirmation) ConfirmCode(ctx context.Context, req *Request, in CodeInp
 	}
 	var newHash string
 	if err == nil && !link.Verified {
-		newHash, err = c.checkPassword(ctx, hasher, req, ConfirmInput{Password: in.Password}, link)
+		newHash, err = c.checkPassword(ctx, hasher, req, ConfirmInput{Password: in.Password, Careful: in.Careful}, link)
 	}
 	if err != nil {
 		return store.User{}, err
@@ -108,7 +114,7 @@ func (c *Confirmation) checkPassword(ctx context.Context, hasher *password.Hashe
 	given := in.Password.Password
 	switch {
 	case in.Password.Confirmation != "":
-		in.Password.check(req, addressOf(link.Account))
+		c.gates.checkNewPassword(ctx, req, in.Password, addressOf(link.Account))
 		if err := req.refusal(); err != nil {
 			return "", err
 		}

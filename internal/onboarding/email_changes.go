@@ -14,14 +14,17 @@ import (
 type EmailChanges struct {
 	store  *store.Store
 	apps   *Apps
+	gates  *gates
 	limits limits
 	hashes *hashQueue
 }
 
-func checkDiffers(req *Request, field string, wanted account.Email, presentKey string) {
+// checkWanted adds to the request what stands against moving to an address.
+func (e *EmailChanges) checkWanted(req *Request, field string, wanted account.Email, presentKey string) {
 	if wanted.Key != "" && wanted.Key == presentKey {
 		req.Problems.Add(field, problem.New("unchanged", "This is the account's address already."))
 	}
+	req.Problems.Add(field, e.gates.checkAddress(req, wanted))
 }
 
 // Ask mails a link to the address that a signed-in user wants. Nothing changes until that link is used.
@@ -38,11 +41,11 @@ func (e *EmailChanges) Ask(ctx context.Context, req *Request, user store.Account
 	if !user.Verified {
 		return errNotVerified // support has moved the account, and that address could not undo this
 	}
-	checkDiffers(req, "email", to, user.EmailKey)
+	e.checkWanted(req, "email", to, user.EmailKey)
 	if err := e.limits.checkCurrentPassword(ctx, req, hasher, user, currentPassword); err != nil {
 		return err
 	}
-	if err := e.limits.countMove(ctx, user, to); err != nil {
+	if err := e.limits.countMove(ctx, user.AppUUID, user.UUID.String(), to); err != nil {
 		return err
 	}
 	return problem.OnField(e.store.EmailChanges.Ask(ctx, user, to, req.App.ConfirmationLifetime.Duration()), fieldCurrentPassword)
@@ -84,6 +87,9 @@ func (e *EmailChanges) Confirm(ctx context.Context, req *Request, in ChangeInput
 	if err := req.checkSelfService(); err != nil {
 		return store.User{}, err
 	}
+	if err := e.gates.checkAddress(req, account.Email{Typed: change.To, Key: change.ToKey}); err != nil && !change.Used {
+		return store.User{}, err // the settings have changed since the link was mailed
+	}
 	if in.CurrentPassword != "" || in.Careful && change.Invited && !change.Used {
 		hasher, leave, err := e.hashes.enter()
 		if err != nil {
@@ -114,6 +120,7 @@ type CorrectionInput struct {
 }
 
 // Correct replaces a mistyped address, and mails a confirmation to the new one. The links to the old one die.
+// If the request HidesAccounts, it returns no user.
 func (e *EmailChanges) Correct(ctx context.Context, req *Request, in CorrectionInput) (store.User, error) {
 	hasher, leave, err := e.hashes.enter()
 	if err != nil {
@@ -126,9 +133,12 @@ func (e *EmailChanges) Correct(ctx context.Context, req *Request, in CorrectionI
 	if in.Password == "" {
 		req.Problems.Add("password", problem.Required)
 	}
-	checkDiffers(req, "newEmail", in.NewEmail, in.Email.Key)
+	e.checkWanted(req, "newEmail", in.NewEmail, in.Email.Key)
 	if err := req.refusal(); err != nil {
 		return store.User{}, err
+	}
+	if req.HidesAccounts() {
+		return store.User{}, e.correctHidden(ctx, req, hasher, in)
 	}
 	user, err := authenticate(ctx, req, e.store, e.limits, hasher, in.Email, in.Password)
 	if err != nil {
@@ -139,14 +149,14 @@ func (e *EmailChanges) Correct(ctx context.Context, req *Request, in CorrectionI
 
 // CorrectChecked is Correct for a caller who has given the password before.
 func (e *EmailChanges) CorrectChecked(ctx context.Context, req *Request, user store.Account, to account.Email) (store.User, error) {
-	checkDiffers(req, "newEmail", to, user.EmailKey)
+	e.checkWanted(req, "newEmail", to, user.EmailKey)
 	if err := cmp.Or(e.limits.countClient(ctx, req, signInsPerClient), req.refusal()); err != nil {
 		return store.User{}, err
 	}
 	if user.Verified {
 		return store.User{}, store.ErrAlreadyConfirmed // before it uses up a limit
 	}
-	if err := e.limits.countMove(ctx, user, to); err != nil {
+	if err := e.limits.countMove(ctx, user.AppUUID, user.UUID.String(), to); err != nil {
 		return store.User{}, err
 	}
 	corrected, err := e.store.Users.CorrectEmail(ctx, user, to)

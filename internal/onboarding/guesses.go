@@ -39,6 +39,9 @@ func authenticate(ctx context.Context, req *Request, db *store.Store, l limits, 
 	if err := l.checkGuess(ctx, req, hasher, email.Key, given, user.PasswordHash); err != nil {
 		return user, err
 	}
+	if req.conceals(user) { // it must count like the wrong guess that it would be at a taken address
+		l.limiter.Take(ctx, guessesPerAccount, addressIn(req.App.UUID, email.Key))
+	}
 	if user.Disabled {
 		return user, store.ErrUserDisabled
 	}

@@ -15,6 +15,7 @@ type Invitations struct {
 	store     *store.Store
 	apps      *Apps
 	signUp    *SignUp
+	gates     *gates
 	limits    limits
 	publicURL string // may be empty
 }
@@ -110,20 +111,9 @@ func (v *Invitations) describe(ctx context.Context, req *Request, invitation sto
 
 // SignUp gives the invitee of an offer from Open an account, whose address the link has proven. The offer sets its address and language.
 func (v *Invitations) SignUp(ctx context.Context, req *Request, offer Offer, in SignUpInput) error {
-	hasher, leave, err := v.signUp.hashes.enter()
-	if err != nil {
-		return err
-	}
-	defer leave()
-	if err := v.limits.countClient(ctx, req, linksPerClient); err != nil {
-		return err
-	}
 	in.Email, in.Locale = account.Email{Typed: offer.Email, Key: offer.EmailKey}, offer.Language
-	record := in.check(req)
-	if err := req.refusal(); err != nil {
-		return err
-	}
-	record.Invitation, record.Proven = &offer.UUID, true
-	_, err = v.signUp.register(ctx, hasher, req.App, &record, in.Password.Password)
-	return err
+	return v.signUp.runByLink(ctx, req, in, func(record *store.SignUp) error {
+		record.Invitation, record.Proven = &offer.UUID, true
+		return nil
+	})
 }

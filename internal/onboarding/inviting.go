@@ -37,6 +37,7 @@ func (v *Invitations) Invite(ctx context.Context, req *Request, in InviteInput) 
 	if in.WithoutMail && req.Settings().InvitationURL == nil && v.publicURL == "" {
 		req.Problems.Add("sendMail", problem.New("no_link_url", "To make a link, the app needs an invitationUrl, or the API needs GANGWAY_PUBLIC_URL."))
 	}
+	req.Problems.Add("email", v.gates.checkAddress(req, in.Email)) // or its link would lead to this refusal
 	if err := req.refusal(); err != nil {
 		return invited, err
 	}
@@ -44,7 +45,7 @@ func (v *Invitations) Invite(ctx context.Context, req *Request, in InviteInput) 
 		if err := v.limits.countInviter(ctx, *in.Inviter); err != nil {
 			return invited, err
 		}
-		if err := v.limits.countInvitee(ctx, req.App.UUID, in.Email.Key); err != nil {
+		if err := v.limits.countInvitee(ctx, req, in.Email.Key); err != nil {
 			return invited, err
 		}
 	}

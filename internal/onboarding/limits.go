@@ -21,7 +21,7 @@ var (
 	mailsPerRecipient = ratelimit.Rule{Name: "recipient", Limit: 5, Window: time.Hour}
 	// mailsBesideSignUp shares that count, but allows one less. A sign-up's own mail always goes and is not counted.
 	mailsBesideSignUp = ratelimit.Rule{Name: mailsPerRecipient.Name, Limit: mailsPerRecipient.Limit - 1, Window: mailsPerRecipient.Window}
-	// invitationsPerRecipient leaves two of the five mails free. Otherwise inviting someone could block their password reset.
+	// invitationsPerRecipient leaves two of the five mails free. Otherwise invitations and notices could block their password reset.
 	invitationsPerRecipient = ratelimit.Rule{Name: "invitee", Limit: 3, Window: time.Hour}
 	// invitationsPerAdmin is needed because anybody can become a tenant's admin by signing up.
 	invitationsPerAdmin = ratelimit.Rule{Name: "invitation", Limit: 100, Window: time.Hour}
@@ -84,23 +84,38 @@ func (l limits) countInviter(ctx context.Context, admin uuid.UUID) error {
 	return tooMany("invitation_limit", l.limiter.Take(ctx, invitationsPerAdmin, admin.String()))
 }
 
-// countInvitee counts a mail that one user sends to another address.
-// That address may just have signed up, so room is left for the sign-up's mail.
-func (l limits) countInvitee(ctx context.Context, app uuid.UUID, emailKey string) error {
-	recipient := addressIn(app, emailKey)
-	wait := l.limiter.Take(ctx, invitationsPerRecipient, recipient)
-	if wait == 0 {
-		wait = l.limiter.Take(ctx, mailsBesideSignUp, recipient)
+// countInvitee counts a mail that one user sends to another address. Where accounts are hidden, the
+// shared count refuses nothing here, because it rises only for addresses that have an account.
+func (l limits) countInvitee(ctx context.Context, req *Request, emailKey string) error {
+	own, shared := l.countUnasked(ctx, req.App.UUID, emailKey)
+	if req.HidesAccounts() {
+		shared = 0
 	}
-	return tooMany("recipient_limit", wait)
+	return tooMany("recipient_limit", max(own, shared))
 }
 
-// countMove counts the mail to an address that a user wants to have.
-func (l limits) countMove(ctx context.Context, user store.Account, to account.Email) error {
-	if err := tooMany("change_limit", l.limiter.Take(ctx, movesPerUser, user.UUID.String())); err != nil {
+// allowsNoticeTo counts a request that may mail an address, such as joining the waitlist, whether or not it does.
+func (l limits) allowsNoticeTo(ctx context.Context, app uuid.UUID, emailKey string) bool {
+	own, shared := l.countUnasked(ctx, app, emailKey)
+	return own == 0 && shared == 0
+}
+
+// countUnasked returns the waits of invitationsPerRecipient, and of the count that this shares with resets and confirmations.
+// The address may just have signed up, so room is left for the sign-up's mail.
+func (l limits) countUnasked(ctx context.Context, app uuid.UUID, emailKey string) (own, shared time.Duration) {
+	recipient := addressIn(app, emailKey)
+	if own = l.limiter.Take(ctx, invitationsPerRecipient, recipient); own == 0 {
+		shared = l.limiter.Take(ctx, mailsBesideSignUp, recipient)
+	}
+	return own, shared
+}
+
+// countMove counts the mail to an address that someone wants to have. mover is their id, or else their present address.
+func (l limits) countMove(ctx context.Context, app uuid.UUID, mover string, to account.Email) error {
+	if err := tooMany("change_limit", l.limiter.Take(ctx, movesPerUser, addressIn(app, mover))); err != nil {
 		return err
 	}
-	return tooMany("recipient_limit", l.limiter.Take(ctx, movesPerRecipient, addressIn(user.AppUUID, to.Key)))
+	return tooMany("recipient_limit", l.limiter.Take(ctx, movesPerRecipient, addressIn(app, to.Key)))
 }
 
 func (l limits) countNewTenant(ctx context.Context, user uuid.UUID) error {

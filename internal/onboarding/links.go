@@ -40,6 +40,7 @@ func (l *Links) MailTo(ctx context.Context, req *Request, purpose store.Purpose,
 	if err := req.refusal(); err != nil {
 		return err
 	}
+	defer evenOut(ctx, req.HidesAccounts())()
 	user, err := l.store.Users.Account(ctx, req.App.UUID, email.Key)
 	if errors.Is(err, store.ErrNotFound) {
 		return nil
@@ -82,6 +83,7 @@ func (l *Links) MailToAllApps(ctx context.Context, req *Request, purpose store.P
 	if err := req.Problems.Err(); err != nil {
 		return err
 	}
+	defer evenOut(ctx, true)() // any of the apps may hide its accounts
 	users, err := l.store.Users.AccountsInAllApps(ctx, email.Key)
 	for _, user := range users {
 		if l.mayMail(ctx, purpose, user) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/redis/go-redis/v9"
 
+	"github.com/gangway/gangway/internal/account/disposable"
 	"github.com/gangway/gangway/internal/account/password"
 	"github.com/gangway/gangway/internal/i18n"
 	"github.com/gangway/gangway/internal/onboarding/internal/ratelimit"
@@ -27,6 +28,8 @@ type Options struct {
 	RateLimits      bool
 	Argon2          password.Params
 	HashConcurrency int
+	Disposable      *disposable.List // may be nil
+	PwnedURL        string
 }
 
 // UseCases has one field for each use case. All doors of a process share one, and so share its limits.
@@ -46,6 +49,7 @@ type UseCases struct {
 	EmailChanges   *EmailChanges
 	Teams          *Teams
 	Support        *Support
+	Waitlist       *Waitlist
 }
 
 // New wires the use cases together.
@@ -57,25 +61,27 @@ func New(options Options) *UseCases {
 	}
 	hashes := newHashQueue(options.Argon2, options.HashConcurrency)
 	apps := &Apps{store: db.Apps}
+	gates := newGates(options)
 	links := &Links{store: db, apps: apps, limits: limits}
 	queries := newQueryBound(options.HashConcurrency, db.PoolSize())
-	signUp := &SignUp{store: db, catalog: options.Catalog, links: links, limits: limits, hashes: hashes, queries: queries}
+	signUp := &SignUp{store: db, catalog: options.Catalog, links: links, gates: gates, limits: limits, hashes: hashes, queries: queries}
 	signIn := &SignIn{store: db, log: options.Log, limits: limits, hashes: hashes}
 	return &UseCases{
 		Apps:           apps,
 		SignUp:         signUp,
 		Links:          links,
-		Confirmation:   &Confirmation{store: db, links: links, limits: limits, hashes: hashes},
-		Reset:          &Reset{store: db, links: links, limits: limits, hashes: hashes},
+		Confirmation:   &Confirmation{store: db, links: links, gates: gates, limits: limits, hashes: hashes},
+		Reset:          &Reset{store: db, links: links, gates: gates, limits: limits, hashes: hashes},
 		SignIn:         signIn,
 		Browsers:       &Browsers{store: db, signIn: signIn, signUp: signUp, limits: limits, publicURL: options.PublicURL},
 		Erasure:        &Erasure{store: db, limits: limits, hashes: hashes},
 		Tokens:         &Tokens{store: db, publicURL: options.PublicURL},
-		Invitations:    &Invitations{store: db, apps: apps, signUp: signUp, limits: limits, publicURL: options.PublicURL},
+		Invitations:    &Invitations{store: db, apps: apps, signUp: signUp, gates: gates, limits: limits, publicURL: options.PublicURL},
 		Referrals:      &Referrals{store: db, limits: limits},
-		PasswordChange: &PasswordChange{store: db, limits: limits, hashes: hashes},
-		EmailChanges:   &EmailChanges{store: db, apps: apps, limits: limits, hashes: hashes},
+		PasswordChange: &PasswordChange{store: db, gates: gates, limits: limits, hashes: hashes},
+		EmailChanges:   &EmailChanges{store: db, apps: apps, gates: gates, limits: limits, hashes: hashes},
 		Teams:          &Teams{store: db, limits: limits},
 		Support:        &Support{store: db, signUp: signUp},
+		Waitlist:       &Waitlist{store: db, apps: apps, signUp: signUp, gates: gates, limits: limits},
 	}
 }

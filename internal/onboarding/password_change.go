@@ -12,6 +12,7 @@ import (
 // PasswordChange lets a signed-in user choose another password.
 type PasswordChange struct {
 	store  *store.Store
+	gates  *gates
 	limits limits
 	hashes *hashQueue
 }
@@ -31,7 +32,10 @@ func (p *PasswordChange) Run(ctx context.Context, req *Request, in PasswordChang
 		return store.User{}, err
 	}
 	defer leave()
-	in.Password.check(req, addressOf(in.User))
+	if err := p.limits.countClient(ctx, req, signInsPerClient); err != nil {
+		return store.User{}, err
+	}
+	p.gates.checkNewPassword(ctx, req, in.Password, addressOf(in.User))
 	if err := p.limits.checkCurrentPassword(ctx, req, hasher, in.User, in.Current); err != nil {
 		return store.User{}, err
 	}

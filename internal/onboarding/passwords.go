@@ -3,7 +3,6 @@ package onboarding
 import (
 	"errors"
 
-	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/account/password"
 )
 
@@ -37,10 +36,4 @@ func (q *hashQueue) enter() (hasher *password.Hasher, leave func(), err error) {
 // NewPassword is a password that someone chooses, typed twice.
 type NewPassword struct {
 	Password, Confirmation string
-}
-
-// check adds what the app's policy has against it to the request's problems.
-func (p NewPassword) check(req *Request, owner account.Email) {
-	req.Problems.Add("password", password.Check(p.Password, req.Settings().MinPasswordLength, owner))
-	req.Problems.Add("passwordConfirmation", password.CheckConfirmation(p.Password, p.Confirmation))
 }

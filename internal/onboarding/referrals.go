@@ -2,6 +2,7 @@ package onboarding
 
 import (
 	"context"
+	"slices"
 
 	"github.com/gangway/gangway/store"
 )
@@ -21,8 +22,22 @@ func (r *Referrals) Invite(ctx context.Context, req *Request, invite store.Refer
 	if invite.From.Disabled {
 		return store.JobStatus{}, store.ErrUserDisabled
 	}
-	if err := r.limits.countInvitee(ctx, req.App.UUID, invite.To.Key); err != nil {
+	if err := r.limits.countInvitee(ctx, req, invite.To.Key); err != nil {
 		return store.JobStatus{}, err
 	}
 	return r.store.Referrals.Invite(ctx, invite)
+}
+
+// Balance returns a user's balance. Where accounts are hidden it leaves out unconfirmed sign-ups,
+// or the user could sign an address up with their own code and see whether that counts.
+func (r *Referrals) Balance(ctx context.Context, req *Request, user store.Account) (store.Balance, error) {
+	if req.HidesAccounts() {
+		return r.store.Referrals.ConfirmedBalance(ctx, user.UUID)
+	}
+	return r.store.Referrals.Balance(ctx, user.UUID)
+}
+
+// Visible drops from a user's export the referrals that Balance leaves out.
+func (r *Referrals) Visible(req *Request, referrals []store.Referral) []store.Referral {
+	return slices.DeleteFunc(referrals, func(referral store.Referral) bool { return req.HidesAccounts() && !referral.IsConfirmed })
 }

@@ -13,6 +13,7 @@ import (
 type Reset struct {
 	store  *store.Store
 	links  *Links
+	gates  *gates
 	limits limits
 	hashes *hashQueue
 }
@@ -47,7 +48,7 @@ func (r *Reset) Run(ctx context.Context, req *Request, in ResetInput) (store.Use
 		return store.User{}, err
 	}
 	req.Problems.Add("", err)
-	in.Password.check(req, addressOf(link.Account))
+	r.gates.checkNewPassword(ctx, req, in.Password, addressOf(link.Account))
 	if err := req.refusal(); err != nil {
 		return store.User{}, err
 	}

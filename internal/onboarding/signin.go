@@ -87,6 +87,9 @@ func (in SignInInput) check(req *Request) {
 // authenticate trusts the client only for a confirmed account, because a stranger may have made any other.
 func (s *SignIn) authenticate(ctx context.Context, hasher *password.Hasher, req *Request, email account.Email, given string) (store.Account, error) {
 	user, err := authenticate(ctx, req, s.store, s.limits, hasher, email, given)
+	if err == nil && req.conceals(user) {
+		return store.Account{}, store.ErrCredentials
+	}
 	if err == nil && user.Verified {
 		s.limits.trustClient(ctx, req, email.Key)
 	}

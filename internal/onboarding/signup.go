@@ -19,6 +19,7 @@ type SignUp struct {
 	store   *store.Store
 	catalog *i18n.Catalog
 	links   *Links
+	gates   *gates
 	limits  limits
 	hashes  *hashQueue
 	queries queryBound
@@ -39,8 +40,9 @@ type SignUpInput struct {
 	InvitingTenant  *uuid.UUID
 	InvitationToken string
 
-	Idempotency *store.Idempotency
-	Hosted      bool // its mail holds a code too
+	Idempotency   *store.Idempotency
+	Hosted        bool // its mail holds a code too
+	HadInvitation bool // the browser has come by an invitation, which may have ended
 }
 
 // SignedUp is a new account.
@@ -51,8 +53,12 @@ type SignedUp struct {
 	account store.Account // enough of it to sign a browser in; not set on a replay
 }
 
-// Run checks the input, and stores the user together with the jobs that follow.
+// Run checks the input, and stores the user together with the jobs that follow. If the request HidesAccounts, it returns no user.
 func (s *SignUp) Run(ctx context.Context, req *Request, in SignUpInput) (SignedUp, error) {
+	if req.HidesAccounts() {
+		_, err := s.runHidden(ctx, req, in)
+		return SignedUp{}, err
+	}
 	result, err := s.run(ctx, req, in)
 	return result, s.helpIfTaken(ctx, req, in, err)
 }
@@ -73,15 +79,11 @@ func (s *SignUp) run(ctx context.Context, req *Request, in SignUpInput) (SignedU
 		return SignedUp{}, err
 	}
 	defer leave()
-	if err := s.limits.countClient(ctx, req, signUpsPerClient); err != nil {
+	record, err := s.check(ctx, req, in)
+	if err != nil {
 		return SignedUp{}, err
 	}
-
-	record := in.check(req)
-	if req.App == nil {
-		return SignedUp{}, req.refusal()
-	}
-	if err := s.checkAgainstRecords(ctx, req, in, &record); err != nil {
+	if err := s.checkFree(ctx, req, record); err != nil {
 		return SignedUp{}, err
 	}
 	// A concurrent request with this idempotency key may have committed just now, and be the
@@ -100,16 +102,40 @@ func (s *SignUp) run(ctx context.Context, req *Request, in SignUpInput) (SignedU
 			return first, err
 		}
 	}
-	return SignedUp{User: user, account: store.Account{
-		UUID: user.UUID, AppUUID: user.AppUUID, Email: user.Email, EmailKey: in.Email.Key, PasswordHash: record.PasswordHash, Verified: user.EmailVerified,
-	}}, err
+	return SignedUp{User: user, account: accountOf(user, record)}, err
 }
 
-// check applies the rules that need no database, and returns the record to store.
-func (in SignUpInput) check(req *Request) store.SignUp {
-	in.Password.check(req, in.Email)
+func accountOf(user store.User, record store.SignUp) store.Account {
+	return store.Account{
+		UUID: user.UUID, AppUUID: user.AppUUID, Email: user.Email, EmailKey: record.Email.Key, PasswordHash: record.PasswordHash, Verified: user.EmailVerified,
+	}
+}
+
+// check counts the request, adds its problems to it, and returns the record to store. It does not look whether the address is free.
+func (s *SignUp) check(ctx context.Context, req *Request, in SignUpInput) (store.SignUp, error) {
+	if err := s.limits.countClient(ctx, req, signUpsPerClient); err != nil {
+		return store.SignUp{}, err
+	}
+	if !in.namesInvitation() {
+		req.Problems.Add("", checkOpen(req))
+	}
+	record := s.checkForm(ctx, req, in)
+	switch {
+	case req.App == nil:
+		return record, req.refusal()
+	case !in.namesInvitation() || in.Email.Key == "":
+		return record, nil
+	}
+	err := s.queries.run(ctx, func() error { return s.checkInvitation(ctx, req, in, &record) })
+	return record, err
+}
+
+// checkForm is the part of check that needs no database.
+func (s *SignUp) checkForm(ctx context.Context, req *Request, in SignUpInput) store.SignUp {
+	req.Problems.Add("email", s.gates.checkAddress(req, in.Email))
+	s.gates.checkNewPassword(ctx, req, in.Password, in.Email)
 	consents := in.Consents.check(req)
-	req.Problems.PutFirst("appUuid", "language", "invitationTenantUuid", "email", "password", "passwordConfirmation",
+	req.Problems.PutFirst("appUuid", "", "language", "invitationTenantUuid", "email", "password", "passwordConfirmation",
 		"acceptedTermsAndConditions", "acceptedDataPrivacy", "acceptPrivacyPolicy")
 	return store.SignUp{
 		Email: in.Email, Locale: in.Locale, Profile: in.Profile, Referrer: in.Referrer, TenantName: in.TenantName,
@@ -117,19 +143,13 @@ func (in SignUpInput) check(req *Request) store.SignUp {
 	}
 }
 
-// checkAgainstRecords finds the problems that only the database knows, so that they cost no hash.
-// It also enters the invitation in the record.
-func (s *SignUp) checkAgainstRecords(ctx context.Context, req *Request, in SignUpInput, record *store.SignUp) error {
-	if in.Email.Key == "" {
+// checkFree looks whether the address is taken, so that the refusal costs no hash. Whoever a gate has stopped does not learn that.
+func (s *SignUp) checkFree(ctx context.Context, req *Request, record store.SignUp) error {
+	if req.Problems.Has("email") || IsClosed(req.Problems) {
 		return nil
 	}
 	return s.queries.run(ctx, func() error {
-		if in.InvitingTenant != nil || in.InvitationToken != "" {
-			if err := s.checkInvitation(ctx, req, in, record); err != nil {
-				return err
-			}
-		}
-		existing, err := s.store.Users.Account(ctx, req.App.UUID, in.Email.Key)
+		existing, err := s.store.Users.Account(ctx, req.App.UUID, record.Email.Key)
 		if errors.Is(err, store.ErrNotFound) {
 			return nil
 		}

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/gangway/gangway/internal/account"
-	"github.com/gangway/gangway/internal/account/password"
 	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/store"
 )
@@ -26,6 +25,7 @@ type NewUserInput struct {
 }
 
 // CreateUser stores a user with a first tenant, as a sign-up does. It records no consent, since none was given to us.
+// The app has chosen this user itself, so the gates on who may join do not apply.
 func (s *Support) CreateUser(ctx context.Context, req *Request, in NewUserInput) (store.User, error) {
 	hasher, leave, err := s.signUp.hashes.enter()
 	if err != nil {
@@ -36,12 +36,11 @@ func (s *Support) CreateUser(ctx context.Context, req *Request, in NewUserInput)
 	case in.Password != "" && in.PasswordHash != "":
 		req.Problems.Add("passwordHash", problem.New("invalid", "Send a password or its hash, not both."))
 	case in.Password != "":
-		req.Problems.Add("password", password.Check(in.Password, req.Settings().MinPasswordLength, in.Email))
+		req.Problems.Add("password", s.signUp.gates.checkPassword(ctx, req, in.Password, in.Email))
 	case in.PasswordHash != "":
 		req.Problems.Add("passwordHash", hasher.CheckForeign(in.PasswordHash))
 	}
-	// With an empty record this only looks whether the address is taken, so that a refusal costs no hash.
-	if err := s.signUp.checkAgainstRecords(ctx, req, SignUpInput{Email: in.Email}, &store.SignUp{}); err != nil {
+	if err := s.signUp.checkFree(ctx, req, store.SignUp{Email: in.Email}); err != nil {
 		return store.User{}, err
 	}
 	if err := req.refusal(); err != nil {

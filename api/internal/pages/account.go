@@ -73,17 +73,23 @@ func (a accountView) saveProfile(in *fields.Reader) error {
 }
 
 func (a accountView) referrals() (section, error) {
-	balance, err := a.site.store.Referrals.Balance(a.Ctx, a.user.UUID)
+	balance, err := a.site.uses.Referrals.Balance(a.Ctx, a.Caller, a.browser.Account)
 	share := appconf.WithQuery(onboarding.Issuer(a.site.public.String(), a.user.AppUUID)+"/"+pathSignUp, url.Values{"ref": {a.user.ReferralCode}})
 	if a.App().ReferralURL != nil {
 		share = appconf.FillLink(*a.App().ReferralURL, a.user.ReferralCode)
 	}
-	return section{ID: "referrals", Rows: []row{
-		{Title: a.say("referrals.link"), Detail: share},
-		{Title: a.say("referrals.points"), Badge: strconv.Itoa(balance.Points)},
-		{Title: a.say("referrals.qualified"), Badge: strconv.Itoa(balance.Qualified)},
-		{Title: a.say("referrals.pending"), Badge: strconv.Itoa(balance.Pending)},
-	}}, err
+	rows := []row{{Title: a.say("referrals.link"), Detail: share}}
+	add := func(name string, count int) {
+		rows = append(rows, row{Title: a.say("referrals." + name), Badge: strconv.Itoa(count)})
+	}
+	add("points", balance.Points)
+	if balance.Held != 0 || a.App().ReferralHold > 0 {
+		add("held", balance.Held)
+		add("available", balance.Available)
+	}
+	add("qualified", balance.Qualified)
+	add("pending", balance.Pending)
+	return section{ID: "referrals", Rows: rows}, err
 }
 
 func (a accountView) data() (section, error) {
@@ -120,6 +126,7 @@ func (s *Site) exportAccount(c *web.Call) error {
 	if export.Export, err = s.store.Users.Export(c.Ctx, p.browser.Account); err != nil {
 		return err
 	}
+	export.Referrals = s.uses.Referrals.Visible(c.Caller, export.Referrals)
 	c.Header("Content-Disposition", `attachment; filename="account.json"`)
 	c.IndentedJSON(http.StatusOK, export)
 	return nil

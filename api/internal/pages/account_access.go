@@ -9,6 +9,7 @@ import (
 	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/fields"
+	"github.com/gangway/gangway/internal/i18n"
 	"github.com/gangway/gangway/internal/onboarding"
 )
 
@@ -43,7 +44,7 @@ func (a accountView) signIns() (section, error) {
 	sessions, err := a.site.store.Sessions.OfUser(a.Ctx, a.user.UUID, page)
 	for _, session := range sessions.Items {
 		values := a.values
-		values.Time = session.LastUsedAt.UTC().Format("2006-01-02 15:04 UTC")
+		values.Time = i18n.Moment(session.LastUsedAt.Time)
 		entry := row{ID: session.UUID, Title: cmp.Or(deviceOf(session.UserAgent), a.say("signIns.unknown")), Detail: a.language.Text("signIns.lastUsed", values)}
 		if session.UUID == a.browser.Session {
 			entry.Badge = a.say("signIns.current")

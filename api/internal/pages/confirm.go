@@ -39,7 +39,7 @@ func (s *Site) confirmPage(c *web.Call) error {
 		if link.PasswordHash == "" {
 			return p.ask("welcome", p.form("replace", "page.confirm.replaceButton", p.newPasswordFields("password")...))
 		}
-		return p.ask("confirm", p.confirmForms(link, careful && onboarding.NeedsPassword(link))...)
+		return p.ask("confirm", p.confirmForms(link, p.pressed("replace") || careful && onboarding.NeedsPassword(link))...)
 	})
 }
 

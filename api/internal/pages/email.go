@@ -6,6 +6,7 @@ import (
 
 	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/onboarding"
+	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/store"
 )
 
@@ -82,6 +83,9 @@ func (p *page) showRefusedOffer(name string, err error) error {
 		return p.show(http.StatusGone, name+"Dead")
 	case errors.Is(err, store.ErrTaken):
 		return p.show(http.StatusConflict, name+"Taken")
+	case problem.In(err) != nil && !errors.Is(err, store.ErrUserDisabled): // by a gate
+		p.view.Error = p.say("problem." + problem.In(err)[0].Reason)
+		return p.show(http.StatusBadRequest, "emailRefused")
 	case forbidden, errors.Is(err, store.ErrUserDisabled), errors.Is(err, onboarding.ErrAppDisabled):
 		return p.show(http.StatusForbidden, "disabled")
 	}

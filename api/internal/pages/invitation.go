@@ -81,7 +81,7 @@ func (s *Site) answerInvitation(p *page, offer onboarding.Offer, unusable error)
 
 func (s *Site) accept(p *page, offer onboarding.Offer, in *fields.Reader) error {
 	if !offer.HasAccount {
-		input := onboarding.SignUpInput{Password: web.ReadNewPassword(in), Consents: web.ReadConsents(in), Referrer: p.journey.referrer()}
+		input := p.readSignUp(in)
 		// After a double click the first press has made the account, which then only has to accept.
 		if err := s.uses.Invitations.SignUp(p.Ctx, p.CallerWith(in), offer, input); !errors.Is(err, store.ErrTaken) {
 			return err

@@ -68,7 +68,8 @@ func (p *page) say(key string) string { return p.language.Text(key, p.values) }
 
 type pageView struct {
 	Language, Direction string
-	Title, Body, Notice string
+	Title, Body         string
+	Notice, Error       string
 	Brand               appconf.Brand
 	Style               template.CSS
 	Forms               []form

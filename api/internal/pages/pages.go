@@ -61,7 +61,7 @@ func (s *Site) resetRoute() linkRoute { return linkRoute{"reset", "hash", s.rese
 func (s *Site) linkRoutes() []linkRoute {
 	return []linkRoute{
 		{"confirm", "hash", s.confirmPage}, {"invitation", "token", s.invitationPage}, s.resetRoute(),
-		{"email", "token", s.emailPage}, {"undo", "token", s.undoPage},
+		{"email", "token", s.emailPage}, {"undo", "token", s.undoPage}, {"admission", "token", s.admissionPage},
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/appconf"
 	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/store"
@@ -13,7 +14,8 @@ import (
 
 func (s *Site) signInPage(c *web.Call) error {
 	p := s.newJourneyPage(c)
-	if _, err := p.broughtInvitation(); err != nil {
+	offer, err := p.broughtInvitation()
+	if err != nil {
 		return err
 	}
 	if c.IsWrite() {
@@ -21,7 +23,11 @@ func (s *Site) signInPage(c *web.Call) error {
 			return err
 		}
 	}
-	p.view.Links = []link{p.otherPage(pathForgot, "", "link.forgot"), p.otherPage(pathSignUp, "link.noAccount", "link.signUp")}
+	newcomers := "link.signUp"
+	if c.App().SignUp == appconf.SignUpWaitlist && offer == nil {
+		newcomers = "link.waitlist"
+	}
+	p.view.Links = []link{p.otherPage(pathForgot, "", "link.forgot"), p.otherPage(pathSignUp, "link.noAccount", newcomers)}
 	return p.ask("signIn", p.form("signIn", "page.signIn.button",
 		p.emailField("email", "username", "email", cmp.Or(p.journey.email, p.values.Email)), p.field("password", "password", "current-password", "password")))
 }
@@ -34,7 +40,11 @@ func (s *Site) signIn(p *page) error {
 	email, password := fields.Required(in, "email", account.ParseEmail), in.String("password")
 	entry, err := s.uses.Browsers.SignIn(p.Ctx, p.CallerWith(in), email, password, readCookie(p.Call, sessionCookie))
 	if errors.Is(err, store.ErrCredentials) {
-		return problem.New("wrong_sign_in", "%s", store.ErrCredentials.Detail).On("password") // the page must not say that there is such an account
+		reason := "wrong_sign_in" // the page must not say that there is such an account
+		if p.Caller.HidesAccounts() {
+			reason = "wrong_or_unconfirmed"
+		}
+		return problem.New(reason, "%s", store.ErrCredentials.Detail).On("password")
 	} else if err != nil {
 		return err
 	}

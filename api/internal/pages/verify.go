@@ -18,6 +18,9 @@ func (s *Site) verifyPage(c *web.Call) error {
 	if err != nil {
 		return err
 	}
+	if email, isHidden := onboarding.HiddenTicketAddress(p.journey.ticket); isHidden && (user == nil || !user.Verified) {
+		return s.hiddenVerifyPage(p, email, user)
+	}
 	if user == nil {
 		return s.leaveVerifyPage(p)
 	}
@@ -30,17 +33,21 @@ func (s *Site) verifyPage(c *web.Call) error {
 	if user.Verified { // by the link, in another browser
 		return p.ask("confirmed", p.form("verify", "link.continue"))
 	}
-	if !c.IsWrite() && c.Query("sent") != "" {
+	correct := p.form("correct", "page.verify.correctButton", p.emailField("newEmail", "email", "rightEmail", user.Email))
+	correct.Summary = p.say("page.verify.correct")
+	return p.askForCode(correct)
+}
+
+func (p *page) askForCode(more ...form) error {
+	if !p.IsWrite() && p.Query("sent") != "" {
 		p.view.Notice = p.say("notice.sentAgain")
 	}
 	code := p.field("code", "text", "one-time-code", "code")
 	code.InputMode, code.Focus = "numeric", p.problems == nil
 	again := p.form("again", "page.verify.again")
 	again.Look = lookQuiet
-	correct := p.form("correct", "page.verify.correctButton", p.emailField("newEmail", "email", "rightEmail", user.Email))
-	correct.Summary = p.say("page.verify.correct")
-	p.view.Links = []link{p.otherPage(pathSignIn, "", "link.backToSignIn")}
-	return p.ask("verify", p.form("verify", "page.verify.button", code), again, correct)
+	p.view.Links = append(p.view.Links, p.otherPage(pathSignIn, "", "link.backToSignIn"))
+	return p.ask("verify", append([]form{p.form("verify", "page.verify.button", code), again}, more...)...)
 }
 
 // leaveVerifyPage is for a browser without a ticket. It may have signed in since, by the link in another tab.
@@ -78,6 +85,11 @@ func (s *Site) verify(p *page, user onboarding.Holder) error {
 		user.Verified = true
 		return s.admit(p, user)
 	}
+	return p.showSentAgain(err)
+}
+
+// showSentAgain loads the page again with a notice, unless there is an error.
+func (p *page) showSentAgain(err error) error {
 	if err != nil {
 		return err
 	}

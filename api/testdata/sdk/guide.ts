@@ -93,6 +93,22 @@ export async function guide(baseUrl: string, app: string, writeKey: string, toke
   const stats = await items(keyed.GET('/api/v1/apps/{app}/referral-stats', { params: { ...inApp, query: { groupBy: 'campaign', campaign: 'spring' } } }));
   console.log(stats.map((row) => row.signUps - row.confirmations));
 
+  // Pay referrers after a purchase
+  await keyed.PUT('/api/v1/apps/{app}', { params: inApp, body: { referralQualifiesOn: 'event', refereeReward: 20, referralHoldSeconds: 2592000 } });
+  const lena = await signUp({ email: 'lena@example.com', referrer: mira.referralCode });
+  const [referral] = await items(keyed.POST('/api/v1/apps/{app}/users/{user}/referral-qualification', { params: { path: { app, user: lena.uuid } } }));
+  console.log((await items(keyed.GET('/api/v1/apps/{app}/referral-ranking', { params: inApp }))).map((row) => row.rank.toFixed() + ' ' + row.email));
+  const [payout] = await items(keyed.POST('/api/v1/apps/{app}/users/{user}/redemptions', { params: aboutMira, body: { points: 10, reference: 'payout-1' } }));
+  console.log(payout.kind === 'redemption');
+  await keyed.POST('/api/v1/apps/{app}/referrals/{uuid}/reversal', { params: { path: { app, uuid: referral.uuid } }, body: { reason: 'refund' } });
+
+  // Launch with a waitlist
+  await keyed.PUT('/api/v1/apps/{app}', { params: inApp, body: { signUp: 'waitlist' } });
+  await open.POST('/api/v1/waitlist', { body: { appUuid: app, email: 'kai@example.com', referrer: mira.referralCode } });
+  console.log((await items(keyed.POST('/api/v1/apps/{app}/waitlist/approvals', { params: inApp, body: { count: 1 } })))[0].approved.toFixed());
+  await signUp({ email: 'kai@example.com', invitationToken: await token('kai@example.com') });
+  console.log((await items(keyed.GET('/api/v1/apps/{app}/waitlist', { params: inApp }))).map((entry) => entry.email + ' ' + entry.status));
+
   // Export and erase
   const aboutIda = { path: { app, user: ida.uuid } };
   console.log((await items(keyed.GET('/api/v1/apps/{app}/users/{user}/export', { params: aboutIda })))[0].consents.map((consent) => consent.document));

@@ -26,10 +26,16 @@ const (
 	FirstPassword Kind = "firstPassword"
 	EmailChange   Kind = "emailChange"
 	EmailChanged  Kind = "emailChanged"
+	Reward        Kind = "reward"
+	HasAccount    Kind = "hasAccount"
+	Waitlist      Kind = "waitlist"
+	Admission     Kind = "admission"
 )
 
 // Kinds lists them all.
-var Kinds = []Kind{Confirmation, Invitation, Referral, Reset, Changed, Reminder, FirstPassword, EmailChange, EmailChanged}
+var Kinds = []Kind{
+	Confirmation, Invitation, Referral, Reset, Changed, Reminder, FirstPassword, EmailChange, EmailChanged, Reward, HasAccount, Waitlist, Admission,
+}
 
 // Facts are what one mail has to say.
 type Facts struct {
@@ -46,6 +52,8 @@ type Facts struct {
 	Code     string
 	// CodeLifetime is set for a confirmation that holds a code.
 	CodeLifetime time.Duration
+	Points       int
+	HeldUntil    time.Time // zero if the points can be spent at once
 }
 
 // Letter is a finished mail.
@@ -88,6 +96,7 @@ func (w *Writer) Write(app *appconf.Settings, facts Facts) (Letter, error) {
 	if facts.Lifetime > 0 {
 		values.Lifetime = language.Duration(facts.Lifetime)
 	}
+	values.Points, values.Time = language.Points(facts.Points), i18n.Moment(facts.HeldUntil)
 	say := func(part string) string { return language.Text("mail."+string(facts.Kind)+"."+part, values) }
 	page := layout{
 		Kind: facts.Kind, Brand: app.Brand(), Language: language.Tag, Direction: language.Direction, Code: facts.Code,
@@ -97,6 +106,9 @@ func (w *Writer) Write(app *appconf.Settings, facts Facts) (Letter, error) {
 	}
 	if facts.Inviter != "" {
 		page.Body += " " + language.Text("invitation.from", values)
+	}
+	if !facts.HeldUntil.IsZero() {
+		page.Note = say("heldNote")
 	}
 	template := facts.Kind
 	if facts.CodeLifetime > 0 {

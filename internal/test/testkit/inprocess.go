@@ -41,6 +41,7 @@ func (r *Rig) RunAPI(settings ...Env) (stop func()) {
 	require.NoError(r.T, err)
 	listener, err := serve.Listen(r.T.Context(), options.Settings.Listener)
 	require.NoError(r.T, err)
+	options.Settings.Disposable.Start(r.T.Context(), options.Log)
 	return r.run(serve.Server{Listener: listener, Handler: handler, TLS: options.Settings.TLS, Log: options.Log}.Run)
 }
 

@@ -97,6 +97,7 @@ func New(t testing.TB, options Options) *Rig {
 		"GANGWAY_SECRET": "a secret that only the tests will ever use", "GANGWAY_MAIL_FROM": "Gangway <hello@gangway.test>",
 		"GANGWAY_LISTEN": address, "GANGWAY_PUBLIC_URL": r.URL,
 		"GANGWAY_ARGON2": "m=8,t=1,p=1", "GANGWAY_RATE_LIMITS": "off", "GANGWAY_WEBHOOK_ALLOW_PRIVATE": "true",
+		"GANGWAY_PWNED_URL": r.URL, // no test may reach the real service
 	}.With(options.Env)
 	if options.OwnPostgres {
 		r.PostgresServer = startService(t, devstack.StartPostgres, nil)

@@ -55,7 +55,7 @@ func Examine(ctx context.Context, options Options) []Finding {
 		}
 	}
 	e.checkSettings()
-	for _, check := range []func(context.Context, *config.Env){e.postgres, e.redis, e.smtp} {
+	for _, check := range []func(context.Context, *config.Env){e.postgres, e.redis, e.smtp, e.disposable} {
 		ctx, cancel := context.WithTimeout(ctx, patience)
 		check(ctx, e.env())
 		cancel()
@@ -105,5 +105,17 @@ func (e *examination) checkSettings() {
 	}
 	if !api.RateLimits {
 		e.note("settings", Warning, "rate limits are off", "Unset GANGWAY_RATE_LIMITS, unless a gateway limits for you.")
+	}
+}
+
+func (e *examination) disposable(ctx context.Context, env *config.Env) {
+	list := env.API().Disposable
+	if list == nil || env.Err() != nil {
+		return
+	}
+	if err := list.Refresh(ctx); err != nil {
+		e.note("disposable", Warning, err.Error(), "Check GANGWAY_DISPOSABLE_DOMAINS. An API that starts now blocks no disposable address.")
+	} else {
+		e.ok("disposable", "the list has %d domains", list.Len())
 	}
 }
