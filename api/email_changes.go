@@ -40,8 +40,5 @@ func (s *server) correctAddress(c *web.Call) error {
 		NewEmail: fields.Required(in, "newEmail", account.ParseEmail),
 	}
 	user, err := s.uses.EmailChanges.Correct(c.Ctx, c.CallerWith(in), input)
-	if c.Caller.HidesAccounts() {
-		return sendAccepted(c, "users", err)
-	}
 	return s.sendUser(c, http.StatusOK, user, err)
 }

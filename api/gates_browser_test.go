@@ -3,6 +3,8 @@ package api_test
 import (
 	"testing"
 
+	"github.com/stretchr/testify/assert"
+
 	"github.com/gangway/gangway/internal/test/testkit"
 )
 
@@ -19,8 +21,9 @@ func TestTheGatesAndRewardsInTheBrowser(t *testing.T) {
 	browser.Open(app.Issuer() + "/sign-up")
 	browser.Inspect("page-invite-only", "By invitation only")
 
-	app.Set(J{"signUp": "waitlist", "blockedDomains": []string{"example.co"}})
+	app.Set(J{"signUp": "waitlist", "blockedDomains": []string{"example.co"}, "privacyUrl": appURL + "privacy"})
 	browser.Open(app.Issuer() + "/sign-up?ref=" + code)
+	assert.Contains(t, browser.Text(), "Privacy notice")
 	browser.Type("#join-email", "noor@example.co")
 	browser.Press("#join")
 	browser.Inspect("page-waitlist", "does not accept addresses at this domain")

@@ -27,6 +27,7 @@ func TestAnInviteOnlyAppTakesInviteesAndWhomItCreates(t *testing.T) {
 
 	app.SignUp(noor).Refused(":invitation_required")
 	app.SignUp(mira).Refused(":invitation_required")
+	app.SignUp(mira, J{"invitationToken": "made-up"}).Refused("invitationToken:invitation_not_found")
 	app.Public("POST", "/users?language=en", app.Form(noor), "x-api-key", app.Keys.Write).Refused(":invitation_required")
 	app.SignUpTo(tenant, noor).Refused("invitationTenantUuid:invitation_not_found")
 	app.Public("POST", "/waitlist", J{"email": noor}).Is(403).Has("waitlist_off")
@@ -63,6 +64,8 @@ func TestDomainsIncludeTheirSubdomainsInAnySpelling(t *testing.T) {
 	}
 	app.Keyed("PUT", "", J{"blockedDomains": []string{"a@example.com", "https://example.com", "a.com,b.com", "*", "a b.com"}}).
 		Refused("blockedDomains[0]:invalid", "blockedDomains[1]:invalid", "blockedDomains[2]:invalid", "blockedDomains[3]:invalid", "blockedDomains[4]:invalid")
+	app.Keyed("PUT", "", J{"allowedDomains": []string{" "}}).Refused("allowedDomains:invalid")
+	assert.True(t, app.Log.Has(`"reason":"domain_not_allowed"`), "the operator can see which gate refuses")
 	app.Set(J{"allowedDomains": nil})
 	app.SignUp("now@example.org").Is(201)
 }

@@ -52,6 +52,12 @@ func probe(app *testkit.App, email, client string, own testkit.Answer) (sights [
 	page("/sign-in", url.Values{"email": {email}, "password": {strangersPassword}})
 	page("/forgot", url.Values{"email": {email}})
 	public("POST", "/address-corrections", J{"password": strangersPassword, "newEmail": "moved-" + email})
+	sights = append(sights, fmt.Sprint(len(app.Mail.To("moved-"+email))))
+
+	member := "/tenants/" + user.Item("tenantsAsAdmin.0.tenant.uuid") + "/members/" + email
+	see(app.As(own, "PUT", member, J{}))
+	see(app.As(own, "PUT", member, J{"role": "user"}))
+	see(app.As(own, "DELETE", member, nil))
 	return sights
 }
 
@@ -75,7 +81,7 @@ func TestAStrangerSeesTheSameOfATakenAddressAsOfAFreeOne(t *testing.T) {
 			assert.Equal(t, free, probe(app, taken, fmt.Sprint("192.0.2.", i), own), taken)
 		}
 		assert.NotContains(t, app.NewVisitor().SignIn(mira).Open("/account/export").Body, "isConfirmed")
-		app.Get("/users/moved-z@example.com")
+		app.Get("/users/z@example.com")
 		app.SignIn("a@example.com")
 		assert.Empty(t, app.Mail.To("c@example.com"))
 	}
@@ -101,23 +107,17 @@ func TestTheOwnerOfAHiddenAccountIsToldWithinTheLimit(t *testing.T) {
 	app.Public("POST", "/users?language=en", app.Form(noor), "x-api-key", app.Keys.Read).Is(201)
 }
 
-func TestAHiddenCorrectionEndsAlikeForATakenAddress(t *testing.T) {
+func TestOnlyTheAppCanCorrectAHiddenAddress(t *testing.T) {
 	t.Parallel()
 	app := testkit.Start(t)
-	signedIn(app, mira)
 	app.Set(J{"hideAccounts": true})
+	app.SignUp("mira@exmaple.com").Is(202)
+	correction := J{"email": "mira@exmaple.com", "password": testkit.Password, "newEmail": mira}
 
-	for typo, meant := range map[string]string{"mira@exmaple.com": mira, "noor@exmaple.com": noor} {
-		app.SignUp(typo).Is(202)
-		old := app.Mail.Await(typo, 1)
-		app.Public("POST", "/address-corrections", J{"email": typo, "password": testkit.Password, "newEmail": meant}).Is(202)
-		app.Public("PUT", "/user-confirm-hashes/"+old.Token(), nil).Refused("hash:link_not_found")
-		app.NewVisitor().PostTo("/sign-up", signUpForm(typo))
-		assert.Contains(t, app.Mail.Await(typo, 2).Subject, "Confirm your email address")
-	}
+	app.Public("POST", "/address-corrections", correction).Is(403).Has("accounts_hidden")
+	app.Public("POST", "/address-corrections", correction, "x-api-key", app.Keys.Write).Is(200)
 
-	assert.Contains(t, app.Mail.Await(mira, 1).Subject, "You already have an account")
-	app.Confirm(noor, 1).Is(200)
+	app.Confirm(mira, 1).Is(200)
 }
 
 func TestTheHostedJourneyWorksWhereAccountsAreHidden(t *testing.T) {

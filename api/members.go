@@ -1,6 +1,7 @@
 package api
 
 import (
+	"errors"
 	"net/http"
 
 	"github.com/gangway/gangway/api/internal/web"
@@ -15,6 +16,16 @@ func (s *server) listMembers(c *web.Call) error {
 	return list(c, "members", c.QueryFields(), func(page store.Page) (store.List[store.Member], error) {
 		return s.store.Members.List(c.Ctx, c.Tenant.UUID, page)
 	})
+}
+
+// findMember is findUser. Where accounts are hidden, a tenant's admin gets the same answer
+// and the same queries for another user as for none, because every user is such an admin.
+func (s *server) findMember(c *web.Call) error {
+	err := s.findUser(c)
+	if mayBeHidden := err == nil || errors.Is(err, store.ErrNotFound); mayBeHidden && c.Bearer != nil && c.Caller.HidesAccounts() {
+		_, err = s.store.Members.Get(c.Ctx, c.Tenant.UUID, c.User.UUID)
+	}
+	return err
 }
 
 // setMember adds a new member only for an API key. A tenant's admin must invite instead, so that the person can decline.

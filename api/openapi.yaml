@@ -130,7 +130,7 @@ paths:
       operationId: correctAddress
       tags: [Sign-up]
       summary: Correct the mistyped address of an unconfirmed account
-      description: 'The links to the old address die, and a confirmation goes to the new one. With hideAccounts the answer is 202 and no items.'
+      description: 'The links to the old address die, and a confirmation goes to the new one. With hideAccounts it needs a key of the app, or answers 403 accounts_hidden.'
       requestBody:
         required: true
         content:
@@ -145,7 +145,6 @@ paths:
                 newEmail: {type: string}
       responses:
         '200': {$ref: '#/components/responses/Users'}
-        '202': {$ref: '#/components/responses/Users'}
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}

@@ -128,4 +128,8 @@ func TestReferralInviteMailsTheCode(t *testing.T) {
 	assert.Equal(t, "Mira <b>Holt</b> recommends Harbour", mail.Subject)
 	assert.Equal(t, "https://app.example.com/join?ref="+code, mail.Link)
 	assert.NotContains(t, mail.HTML, "<b>")
+
+	app.Set(J{"referralUrl": nil, "appUrl": appURL})
+	app.Keyed("POST", "/users/"+mira+"/referral-invites", J{"email": ida}).Is(201)
+	assert.Equal(t, app.Issuer()+"/sign-up?ref="+code, app.Mail.Await(ida, 1).Link)
 }

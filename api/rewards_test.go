@@ -149,6 +149,8 @@ func TestAReversalTakesBothSidesBackOnce(t *testing.T) {
 	assert.Equal(t, []string{"[10,3]"}, app.Get("/events?type=referral.reversed").Column("data.[points,refereePoints]"))
 	assert.Equal(t, "[0,1]", app.Get("/users/"+mira+"/referral-balance").Item("[qualified,reversed]"))
 	redeem(app, mira, 1, "order-2").Refused("points:insufficient_points")
+	assert.NotContains(t, app.NewVisitor().SignIn(mira).Open("/account/export").Has(`"reversed"`).Body, "refund")
+	app.NewVisitor().SignIn(noor).Open("/account/export").Has("refund")
 
 	app.NewUser(ida, code)
 	assert.Equal(t, "[91,99,-8]", points(app, mira))
@@ -196,4 +198,17 @@ func TestTheRankingCountsQualifiedReferrals(t *testing.T) {
 	assert.Equal(t, `["b@example.com","b"]`, ranking.Item("[email,name]"))
 	assert.Equal(t, "[3,2]", app.Get("/referral-ranking?limit=2&page=2").Get("[totalItems,items.0.rank]").Raw)
 	assert.Empty(t, app.Get("/referral-ranking?to=2020-01-01").Column("rank"))
+}
+
+func TestAReportCountsWhileANewAddressIsUnconfirmed(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	app.Set(J{"referralQualifiesOn": "event"})
+	app.NewUser(noor, referrer(app))
+	app.Settle()
+	app.Keyed("PUT", "/users/"+noor+"/email", J{"email": ida}).Is(200)
+
+	app.Keyed("POST", "/users/"+ida+"/referral-qualification", nil).Is(202)
+
+	assert.Equal(t, "qualified", referralOf(app, ida).Item("status"))
 }

@@ -99,8 +99,8 @@ func (s *server) addBearerRoutes(r gin.IRoutes) {
 
 // addTeamRoutes adds the routes that both API keys and tenant admins may use. guard makes a route that checks for one of the two.
 func (s *server) addTeamRoutes(r gin.IRoutes, guard func(...web.Step) gin.HandlerFunc) {
-	r.PUT("/tenants/:tenant/members/:user", guard(s.findUser, s.setMember))
-	r.DELETE("/tenants/:tenant/members/:user", guard(s.findUser, s.removeMember))
+	r.PUT("/tenants/:tenant/members/:user", guard(s.findMember, s.setMember))
+	r.DELETE("/tenants/:tenant/members/:user", guard(s.findMember, s.removeMember))
 	r.GET("/tenants/:tenant/invitations", guard(s.listInvitations))
 	r.POST("/tenants/:tenant/invitations", guard(s.invite))
 	r.DELETE("/tenants/:tenant/invitations/:uuid", guard(s.revokeInvitation))

@@ -65,7 +65,10 @@ func TestAnApprovalAdmitsOnlyItsAddressAndKeepsTheReferrer(t *testing.T) {
 	app.NewApp().SignUp(noor, token).Refused("invitationToken:invitation_not_found")
 	app.SQL("UPDATE waitlist_links SET expires_at = now()")
 	app.SignUp(noor, token).Refused("invitationToken:invitation_expired")
-	app.SQL("UPDATE waitlist_links SET expires_at = 'infinity'")
+	for _, approved := range []string{"1", "0"} {
+		assert.Equal(t, approved, app.Keyed("POST", "/waitlist/approvals", J{"emails": []string{noor}}).Is(202).Item("approved"))
+	}
+	token = J{"invitationToken": app.Mail.Await(noor, 3).Token()}
 	user := app.SignUp("Noor@example.com", token, J{"referrer": "radio"}).Is(201)
 
 	assert.Equal(t, fmt.Sprintf(`[true,"%s",1]`, code["referrer"]), user.Item("[emailVerified,referrer,tenantsAsAdmin.#]"))
@@ -143,6 +146,7 @@ func TestAnEntryIsExportedAndErased(t *testing.T) {
 	join(app, mira).Is(202)
 	join(app, ida, J{"referrer": mira}).Is(202)
 	link := approve(app, noor).Link
+	join(app, "tomas@example.com", J{"referrer": noor}).Is(202)
 	app.Do("POST", approve(app, mira).Link, acceptForm(testkit.Password)).Is(200)
 	app.Settle()
 

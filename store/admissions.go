@@ -35,6 +35,7 @@ func (w Waitlist) ApproveNext(ctx context.Context, app uuid.UUID, count int) (Ap
 }
 
 // Approve is ApproveNext for named addresses. One that is not on the list is added, in the language locale.
+// One whose link has expired is approved again.
 func (w Waitlist) Approve(ctx context.Context, app uuid.UUID, addresses []account.Email, locale string) (Approval, error) {
 	var ids []uuid.UUID
 	var typed, keys []string
@@ -50,7 +51,8 @@ func (w Waitlist) Approve(ctx context.Context, app uuid.UUID, addresses []accoun
 				INSERT INTO waitlist AS w (id, app_id, email, email_key, locale, approved_at, unmailed)
 				SELECT id, $1, email, key, $2, now(), true FROM named
 				WHERE NOT EXISTS (SELECT FROM users WHERE email_key = key AND app_id`+is+`$1 AND verified_at IS NOT NULL) ORDER BY key
-				ON CONFLICT (email_key, app_id) DO UPDATE SET approved_at = now(), unmailed = true WHERE w.approved_at IS NULL AND w.user_id IS NULL
+				ON CONFLICT (email_key, app_id) DO UPDATE SET approved_at = now(), unmailed = true
+					WHERE w.user_id IS NULL AND (w.approved_at IS NULL OR (SELECT max(expires_at) FROM waitlist_links WHERE entry_id = w.id) BETWEEN w.approved_at AND now())
 				RETURNING email_key)
 			SELECT ARRAY(SELECT email FROM named WHERE key NOT IN (SELECT email_key FROM approved) ORDER BY id)`, app, locale, ids, typed, keys)
 		return tx.approved(app, len(keys)-len(skipped), skipped), err

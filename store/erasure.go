@@ -38,17 +38,6 @@ func (u Users) Erase(ctx context.Context, app, id uuid.UUID) error {
 	})
 }
 
-// Withdraw erases a sign-up that is still unconfirmed, for someone whose password was just checked.
-func (u Users) Withdraw(ctx context.Context, checked Account) error {
-	return u.db.transact(ctx, func(tx *transaction) error {
-		account, err := lockAsRead(ctx, tx, checked)
-		if err != nil || account.Verified {
-			return err
-		}
-		return u.db.eraseAccount(ctx, tx, account)
-	})
-}
-
 // eraseAddress removes what was recorded for an address while the user had it.
 func eraseAddress(ctx context.Context, tx *transaction, app uuid.UUID, address HeldAddress) error {
 	invitations := address.invitations(app)
@@ -59,7 +48,14 @@ func eraseAddress(ctx context.Context, tx *transaction, app uuid.UUID, address H
 	if err := exec(ctx, tx, `DELETE FROM invitations WHERE `+theirs, invitations.args...); err != nil {
 		return err
 	}
-	// Some people type a friend's address in place of a referral code, so it is erased there too.
+	if err := eraseAsReferrer(ctx, tx, app, address); err != nil {
+		return err
+	}
+	return scrubJobs(ctx, tx, address.mails(app))
+}
+
+// eraseAsReferrer is needed because some people type a friend's address in place of a referral code.
+func eraseAsReferrer(ctx context.Context, tx *transaction, app uuid.UUID, address HeldAddress) error {
 	referred := address.records(from("users").where("app_id = ?", app).where("lower(referrer) = lower(?)", address.Email), "created_at")
 	friends, err := scalar[[]uuid.UUID](ctx, tx, `
 		WITH friends AS (UPDATE users SET referrer = 'erased' WHERE id = ANY (ARRAY(`+referred.sql("id")+`)) RETURNING id),
@@ -68,14 +64,10 @@ func eraseAddress(ctx context.Context, tx *transaction, app uuid.UUID, address H
 	if err != nil {
 		return err
 	}
-	err = exec(ctx, tx, `UPDATE waitlist SET referrer = 'erased' WHERE app_id = $1 AND lower(referrer) = lower($2) AND referrer LIKE '%@%'`, app, address.Email)
-	if err != nil {
-		return err
-	}
 	for _, friend := range friends {
 		tx.emitAboutUser(UserUpdated, app, friend)
 	}
-	return scrubJobs(ctx, tx, address.mails(app))
+	return exec(ctx, tx, `UPDATE waitlist SET referrer = 'erased' WHERE app_id = $1 AND lower(referrer) = lower($2) AND referrer LIKE '%@%'`, app, address.Email)
 }
 
 func refuseToOrphanMembers(ctx context.Context, tx *transaction, user uuid.UUID) error {

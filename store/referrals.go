@@ -65,7 +65,7 @@ func (r Referrals) settle(ctx context.Context, tx *transaction, user Account) er
 			return rejectReferral(ctx, tx, user, reason)
 		}
 	}
-	if !user.Verified {
+	if !referral.IsConfirmed {
 		return nil
 	}
 	app, err := findApp(ctx, tx, `WHERE id = $1`, user.AppUUID)

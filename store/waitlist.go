@@ -142,6 +142,11 @@ func (w Waitlist) Export(ctx context.Context, entry WaitlistEntry) (WaitlistExpo
 // Erase removes an entry, its links and the records of its mails. An account that has come of it stays.
 func (w Waitlist) Erase(ctx context.Context, entry WaitlistEntry) error {
 	return w.db.transact(ctx, func(tx *transaction) error {
+		if entry.Status != WaitlistSignedUp {
+			if err := eraseAsReferrer(ctx, tx, entry.AppUUID, HeldAddress{Email: entry.Email}); err != nil {
+				return err
+			}
+		}
 		return eraseWaitlistEntries(ctx, tx, from("waitlist").where("id = ?", entry.UUID))
 	})
 }

@@ -43,6 +43,9 @@ func (f *settingFlags) apply(app *store.App) error {
 			return usageError{fmt.Errorf("--set %q: use setting=value with one of %s", pair, strings.Join(slices.Sorted(maps.Keys(known)), ", "))}
 		}
 		list := []string{value}
+		if known[name][0] == '[' && value == "null" { // as in the API; it would otherwise be a list of that word
+			list = []string{""}
+		}
 		if known[name][0] == '[' && strings.HasPrefix(value, "[") && json.Unmarshal([]byte(value), &list) != nil {
 			return usageError{fmt.Errorf(`--set %s: write a list as ["a","b"]`, name)}
 		}

@@ -30,10 +30,10 @@ func TestAppCommands(t *testing.T) {
 	assert.NotContains(t, rig.Gangway("app", "list", "--json")+rig.Gangway("app", "show", id), "gw_")
 
 	app.SignUp(mira).Is(201)
-	rig.Gangway("app", "update", id, "--set", "referralReward=10", "--origin", "", "--disable")
+	rig.Gangway("app", "update", id, "--set", "referralReward=10", "--origin", "", "--set", "allowedDomains=null", "--disable")
 	app.SignUp(noor).Is(403)
 	rig.Gangway("app", "update", "--uuid", id, "--enable", "--set", `redirectUrls=["app://a","app://b"]`)
-	assert.Equal(t, `["Acme, Inc.",10,[],2]`, app.Get("").Item("[name,referralReward,origins,redirectUrls.#]"))
+	assert.Equal(t, `["Acme, Inc.",10,[],2,[]]`, app.Get("").Item("[name,referralReward,origins,redirectUrls.#,allowedDomains]"))
 
 	signingKey := app.Get("/keys").Item("uuid")
 	rig.Gangway("app", "rotate-signing-key", id)

@@ -1,6 +1,9 @@
 package main
 
 import (
+	"io"
+	"net/http"
+	"net/http/httptest"
 	"strings"
 	"testing"
 
@@ -44,4 +47,19 @@ func TestDoctorNamesTheRemedyOfEachFailure(t *testing.T) {
 	fails(t, 0, rig.Env, "doctor", "the oldest for 1h0m", "mail is paused")
 	require.NoError(t, rig.Redis.ConfigSet(t.Context(), "maxmemory-policy", "allkeys-lru").Err())
 	finds(nil, "redis", "noeviction")
+}
+
+func TestDoctorWarnsOfAGateThatCannotWork(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t, Env{"GANGWAY_PWNED_URL": "http://" + testkit.FreeAddress()})
+	service := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "<html>") }))
+	defer service.Close()
+	doctor := func() string {
+		return testkit.Run(t, app.Env.With(Env{"GANGWAY_PWNED_URL": service.URL}), "doctor").Out
+	}
+	assert.NotRegexp(t, "breaches|disposable", doctor())
+
+	app.Set(J{"checkBreaches": true, "blockDisposable": true})
+
+	assert.Regexp(t, "(?s)there is no list.*the answer is no list of hashes", doctor())
 }

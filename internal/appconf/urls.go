@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/google/uuid"
+
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/problem"
 )
@@ -15,6 +17,14 @@ const (
 	tokenMark = "{token}"
 	codeMark  = "{code}"
 )
+
+// Issuer returns the URL under which an app's hosted pages and its OpenID Connect endpoints lie.
+func Issuer(publicURL string, app uuid.UUID) string { return publicURL + "/a/" + app.String() }
+
+// ReferralLink returns where a referral code leads: to the app's own sign-up page if it has one, or else to the hosted one.
+func (s *Settings) ReferralLink(issuer, code string) string {
+	return Link(s.ReferralURL, issuer+"/sign-up?ref=", code)
+}
 
 // FillLink puts a token or referral code into one of an app's link URLs.
 func FillLink(pattern, value string) string {

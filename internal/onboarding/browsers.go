@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/gangway/gangway/internal/account"
+	"github.com/gangway/gangway/internal/appconf"
 	"github.com/gangway/gangway/store"
 )
 
@@ -90,7 +91,7 @@ func (b *Browsers) Admit(ctx context.Context, req *Request, user Holder, oldCook
 		return "", errNotVerified
 	}
 	return b.store.Sessions.OpenBrowser(ctx, user.Account, store.NewBrowser{
-		URL: Issuer(b.publicURL, user.AppUUID), UserAgent: req.UserAgent, OldCookie: oldCookie,
+		URL: appconf.Issuer(b.publicURL, user.AppUUID), UserAgent: req.UserAgent, OldCookie: oldCookie,
 		Lifetime: req.App.RefreshTokenLifetime.Duration(), Age: user.Age,
 	})
 }

@@ -120,7 +120,6 @@ type CorrectionInput struct {
 }
 
 // Correct replaces a mistyped address, and mails a confirmation to the new one. The links to the old one die.
-// If the request HidesAccounts, it returns no user.
 func (e *EmailChanges) Correct(ctx context.Context, req *Request, in CorrectionInput) (store.User, error) {
 	hasher, leave, err := e.hashes.enter()
 	if err != nil {
@@ -134,11 +133,8 @@ func (e *EmailChanges) Correct(ctx context.Context, req *Request, in CorrectionI
 		req.Problems.Add("password", problem.Required)
 	}
 	e.checkWanted(req, "newEmail", in.NewEmail, in.Email.Key)
-	if err := req.refusal(); err != nil {
+	if err := cmp.Or(req.checkCorrections(), req.refusal()); err != nil {
 		return store.User{}, err
-	}
-	if req.HidesAccounts() {
-		return store.User{}, e.correctHidden(ctx, req, hasher, in)
 	}
 	user, err := authenticate(ctx, req, e.store, e.limits, hasher, in.Email, in.Password)
 	if err != nil {
@@ -150,7 +146,7 @@ func (e *EmailChanges) Correct(ctx context.Context, req *Request, in CorrectionI
 // CorrectChecked is Correct for a caller who has given the password before.
 func (e *EmailChanges) CorrectChecked(ctx context.Context, req *Request, user store.Account, to account.Email) (store.User, error) {
 	e.checkWanted(req, "newEmail", to, user.EmailKey)
-	if err := cmp.Or(e.limits.countClient(ctx, req, signInsPerClient), req.refusal()); err != nil {
+	if err := cmp.Or(e.limits.countClient(ctx, req, signInsPerClient), req.checkCorrections(), req.refusal()); err != nil {
 		return store.User{}, err
 	}
 	if user.Verified {

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/gangway/gangway/internal/account"
-	"github.com/gangway/gangway/internal/account/password"
 	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/store"
 )
@@ -107,30 +106,11 @@ func (s *SignIn) concealedAccount(ctx context.Context, req *Request, email accou
 	return nil, err
 }
 
-// correctHidden does not say whether the password was right, or whether the new address is taken.
-func (e *EmailChanges) correctHidden(ctx context.Context, req *Request, hasher *password.Hasher, in CorrectionInput) error {
-	to := in.NewEmail
-	if err := e.limits.countMove(ctx, req.App.UUID, in.Email.Key, to); err != nil {
-		return err
+// checkCorrections refuses them where accounts are hidden. A stranger could sign an address up,
+// correct it to their own, and see by the mail that they get whether it was free.
+func (r *Request) checkCorrections() error {
+	if r.HidesAccounts() {
+		return ForbiddenError{"accounts_hidden", "This app hides who has an account, so an address cannot be corrected. Sign up again with the right one."}
 	}
-	user, err := authenticate(ctx, req, e.store, e.limits, hasher, in.Email, in.Password)
-	defer evenOut(ctx, true)()
-	mayMail := e.limits.allowsNoticeTo(ctx, req.App.UUID, to.Key)
-	if errors.Is(err, store.ErrCredentials) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	_, err = e.store.Users.CorrectEmail(ctx, user, to)
-	switch {
-	case errors.Is(err, store.ErrTaken):
-		// The mistyped address must end up free and its links dead, as after a correction.
-		if err := tellOwner(ctx, e.store, req, to, user.Locale, mayMail); err != nil {
-			return err
-		}
-		return e.store.Users.Withdraw(ctx, user)
-	case problem.In(err) != nil && req.conceals(user):
-		return nil
-	}
-	return err
+	return nil
 }

@@ -12,9 +12,6 @@ import (
 	"github.com/gangway/gangway/store"
 )
 
-// Issuer returns the URL under which an app's hosted pages and its OpenID Connect endpoints lie.
-func Issuer(publicURL string, app uuid.UUID) string { return publicURL + "/a/" + app.String() }
-
 // Scopes are those that OpenID Connect clients can be granted.
 var Scopes = []string{"openid", "email", "profile", "phone", "address", "offline_access"}
 

@@ -37,7 +37,13 @@ func (r *Referrals) Balance(ctx context.Context, req *Request, user store.Accoun
 	return r.store.Referrals.Balance(ctx, user.UUID)
 }
 
-// Visible drops from a user's export the referrals that Balance leaves out.
-func (r *Referrals) Visible(req *Request, referrals []store.Referral) []store.Referral {
+// Visible prepares the export that users get of their own account. It drops the referrals that
+// Balance leaves out, and what the app has said of those whom they have referred.
+func (r *Referrals) Visible(req *Request, user store.Account, referrals []store.Referral) []store.Referral {
+	for i, referral := range referrals {
+		if referral.UserUUID == nil || *referral.UserUUID != user.UUID {
+			referrals[i].ReportedAt, referrals[i].ReversalReason = nil, nil
+		}
+	}
 	return slices.DeleteFunc(referrals, func(referral store.Referral) bool { return req.HidesAccounts() && !referral.IsConfirmed })
 }

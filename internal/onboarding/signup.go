@@ -145,7 +145,8 @@ func (s *SignUp) checkForm(ctx context.Context, req *Request, in SignUpInput) st
 
 // checkFree looks whether the address is taken, so that the refusal costs no hash. Whoever a gate has stopped does not learn that.
 func (s *SignUp) checkFree(ctx context.Context, req *Request, record store.SignUp) error {
-	if req.Problems.Has("email") || IsClosed(req.Problems) {
+	badInvitation := req.Problems.Has("invitationToken") || req.Problems.Has("invitationTenantUuid")
+	if req.Problems.Has("email") || IsClosed(req.Problems) || badInvitation && checkOpen(req) != nil {
 		return nil
 	}
 	return s.queries.run(ctx, func() error {

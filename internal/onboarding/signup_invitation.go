@@ -61,7 +61,7 @@ func (s *SignUp) checkAdmission(ctx context.Context, req *Request, in SignUpInpu
 	if err := admit(record, admission); !errors.Is(err, store.ErrLinkExpired) {
 		return err
 	}
-	return problem.New(store.ErrInvitationExpired.Reason, "The link has expired. Joining the waitlist again mails a new one.")
+	return problem.New(store.ErrInvitationExpired.Reason, "The link has expired. While the app has a waitlist, joining it again mails a new one.")
 }
 
 // runByLink is the sign-up on the page of a mailed link, which has proven the address. enter adds the link's part to the record.

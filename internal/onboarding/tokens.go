@@ -11,6 +11,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/gangway/gangway/internal/account/token"
+	"github.com/gangway/gangway/internal/appconf"
 	"github.com/gangway/gangway/store"
 )
 
@@ -64,7 +65,7 @@ func (t *Tokens) Issue(ctx context.Context, req *Request, in TokenInput) (Grant,
 	access := accessClaims(req.App, user, session)
 	id := idClaims(access, in.Nonce, userdocksIdentity(user))
 	if in.Protocol == store.OpenID {
-		access.Issuer = Issuer(t.publicURL, req.App.UUID)
+		access.Issuer = appconf.Issuer(t.publicURL, req.App.UUID)
 		id = idClaims(access, session.Nonce, identity(user, session.Scope))
 	}
 	grant := Grant{RefreshToken: session.RefreshToken, RedirectURI: session.RedirectURI, Scope: session.Scope, ExpiresAt: access.ExpiresAt.Time}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/gangway/gangway/api/internal/pages"
 	"github.com/gangway/gangway/api/internal/web"
+	"github.com/gangway/gangway/internal/appconf"
 	"github.com/gangway/gangway/internal/onboarding"
 	"github.com/gangway/gangway/store"
 )
@@ -52,7 +53,7 @@ func (p *Provider) AddRoutes(r gin.IRoutes) {
 	}
 }
 
-func (p *Provider) issuer(c *web.Call) string { return onboarding.Issuer(p.PublicURL, c.App().UUID) }
+func (p *Provider) issuer(c *web.Call) string { return appconf.Issuer(p.PublicURL, c.App().UUID) }
 
 // oauthError is an error as RFC 6749 spells it. Its description must be ASCII without " and \.
 type oauthError struct {

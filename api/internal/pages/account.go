@@ -2,7 +2,6 @@ package pages
 
 import (
 	"net/http"
-	"net/url"
 	"strconv"
 
 	"github.com/gangway/gangway/api/internal/web"
@@ -10,7 +9,6 @@ import (
 	"github.com/gangway/gangway/internal/appconf"
 	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/internal/i18n"
-	"github.com/gangway/gangway/internal/onboarding"
 	"github.com/gangway/gangway/store"
 )
 
@@ -74,10 +72,7 @@ func (a accountView) saveProfile(in *fields.Reader) error {
 
 func (a accountView) referrals() (section, error) {
 	balance, err := a.site.uses.Referrals.Balance(a.Ctx, a.Caller, a.browser.Account)
-	share := appconf.WithQuery(onboarding.Issuer(a.site.public.String(), a.user.AppUUID)+"/"+pathSignUp, url.Values{"ref": {a.user.ReferralCode}})
-	if a.App().ReferralURL != nil {
-		share = appconf.FillLink(*a.App().ReferralURL, a.user.ReferralCode)
-	}
+	share := a.App().ReferralLink(appconf.Issuer(a.site.public.String(), a.user.AppUUID), a.user.ReferralCode)
 	rows := []row{{Title: a.say("referrals.link"), Detail: share}}
 	add := func(name string, count int) {
 		rows = append(rows, row{Title: a.say("referrals." + name), Badge: strconv.Itoa(count)})
@@ -126,7 +121,7 @@ func (s *Site) exportAccount(c *web.Call) error {
 	if export.Export, err = s.store.Users.Export(c.Ctx, p.browser.Account); err != nil {
 		return err
 	}
-	export.Referrals = s.uses.Referrals.Visible(c.Caller, export.Referrals)
+	export.Referrals = s.uses.Referrals.Visible(c.Caller, p.browser.Account, export.Referrals)
 	c.Header("Content-Disposition", `attachment; filename="account.json"`)
 	c.IndentedJSON(http.StatusOK, export)
 	return nil

@@ -115,7 +115,7 @@ func (s *Site) Route(steps ...web.Step) gin.HandlerFunc {
 
 // Path returns the path of a page under the issuer of the call's app.
 func (s *Site) Path(c *web.Call, page string) string {
-	return onboarding.Issuer(s.public.EscapedPath(), c.App().UUID) + "/" + page
+	return appconf.Issuer(s.public.EscapedPath(), c.App().UUID) + "/" + page
 }
 
 func underIssuer(c *web.Call) bool { return strings.HasPrefix(c.FullPath(), "/a/") }

@@ -24,6 +24,9 @@ func (s *Site) waitlistPage(p *page, in *fields.Reader) error {
 			return err
 		}
 	}
+	if notice := p.App().PrivacyURL; notice != nil {
+		p.view.Links = append(p.view.Links, p.linkTo(*notice, "link.privacy"))
+	}
 	return p.ask("waitlist", p.form(actionJoin, "page.waitlist.button", p.emailField("email", "email", "email", p.journey.email)))
 }
 

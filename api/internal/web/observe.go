@@ -12,7 +12,10 @@ import (
 	"github.com/gangway/gangway/internal/metrics"
 )
 
-const headerRequestID = "X-Request-Id"
+const (
+	headerRequestID = "X-Request-Id"
+	keyReason       = "reason" // of a refusal's first problem
+)
 
 var saneRequestID = regexp.MustCompile(`^[\w.:=-]{1,100}$`)
 
@@ -40,7 +43,10 @@ func Observe(log *slog.Logger) gin.HandlerFunc {
 		}
 		metrics.Requests.WithLabelValues(route, strconv.Itoa(g.Writer.Status())).Inc()
 		metrics.RequestDuration.WithLabelValues(route).Observe(took.Seconds())
-		log.LogAttrs(g.Request.Context(), level, "request", slog.String("route", route), slog.Int("status", g.Writer.Status()),
-			slog.Int64("ms", took.Milliseconds()), slog.String("request_id", id))
+		attributes := []slog.Attr{slog.String("route", route), slog.Int("status", g.Writer.Status()), slog.Int64("ms", took.Milliseconds()), slog.String("request_id", id)}
+		if reason := g.GetString(keyReason); reason != "" {
+			attributes = append(attributes, slog.String("reason", reason))
+		}
+		log.LogAttrs(g.Request.Context(), level, "request", attributes...)
 	}
 }

@@ -28,7 +28,7 @@ func GrantOrigin(apps *onboarding.Apps) Step {
 		} else if err != nil {
 			return err
 		}
-		if !inAPI && !strings.HasPrefix(c.Request.URL.Path, onboarding.Issuer("", app.UUID)+"/") {
+		if !inAPI && !strings.HasPrefix(c.Request.URL.Path, appconf.Issuer("", app.UUID)+"/") {
 			return nil
 		}
 		c.OriginApp = app

@@ -60,6 +60,9 @@ func (d Door) refuse(c *Call, err error) { d.Show(c, d.Explain(c, err)) }
 // Explain returns the answer that an error gets, and sets its Retry-After.
 func (d Door) Explain(c *Call, err error) Refusal {
 	answer := d.explain(c, err)
+	if len(answer.Problems) > 0 {
+		c.Set(keyReason, answer.Problems[0].Reason)
+	}
 	if answer.retryAfter > 0 {
 		c.Header("Retry-After", strconv.Itoa(int(math.Ceil(answer.retryAfter.Seconds()))))
 	}

@@ -68,6 +68,14 @@ func (c *Client) Has(ctx context.Context, password string) bool {
 	return false
 }
 
+// Try returns why the service does not work, or nil.
+func (c *Client) Try(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	_, err := c.ask(ctx, "")
+	return err
+}
+
 func (c *Client) ask(ctx context.Context, password string) (bool, error) {
 	digest := fmt.Sprintf("%X", sha1.Sum([]byte(password))) //nolint:gosec // see the import
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, c.rangeURL+digest[:prefixLength], nil)

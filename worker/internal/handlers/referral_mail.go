@@ -3,7 +3,6 @@ package handlers
 import (
 	"context"
 
-	"github.com/gangway/gangway/internal/appconf"
 	"github.com/gangway/gangway/internal/mail/letter"
 	"github.com/gangway/gangway/store"
 	"github.com/gangway/gangway/worker/internal/job"
@@ -19,8 +18,8 @@ func referralMail(t Tools) job.Handler {
 		if user.Name != nil {
 			facts.Referrer = *user.Name
 		}
-		if app.ReferralURL != nil {
-			facts.Link = appconf.FillLink(*app.ReferralURL, user.ReferralCode)
+		if app.ReferralURL != nil || app.AppURL != nil { // the second shows that the app uses the hosted pages
+			facts.Link = app.ReferralLink(t.Post.Issuer(app), user.ReferralCode)
 		}
 		return facts, nil
 	})

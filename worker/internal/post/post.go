@@ -109,6 +109,11 @@ func (o *Office) send(ctx context.Context, j job.Job, message mailer.Message) er
 	return err
 }
 
+// Issuer returns the URL of an app's hosted pages.
+func (o *Office) Issuer(app *store.App) string {
+	return appconf.Issuer(o.options.Settings.PublicURL, app.UUID)
+}
+
 // Link returns the URL for a token: that of the app's own page if it has one, or else that of the hosted page.
 func (o *Office) Link(ownPage *string, hostedPath, token string) string {
 	return appconf.Link(ownPage, o.options.Settings.PublicURL+hostedPath, token)

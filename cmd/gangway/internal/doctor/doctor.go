@@ -107,15 +107,3 @@ func (e *examination) checkSettings() {
 		e.note("settings", Warning, "rate limits are off", "Unset GANGWAY_RATE_LIMITS, unless a gateway limits for you.")
 	}
 }
-
-func (e *examination) disposable(ctx context.Context, env *config.Env) {
-	list := env.API().Disposable
-	if list == nil || env.Err() != nil {
-		return
-	}
-	if err := list.Refresh(ctx); err != nil {
-		e.note("disposable", Warning, err.Error(), "Check GANGWAY_DISPOSABLE_DOMAINS. An API that starts now blocks no disposable address.")
-	} else {
-		e.ok("disposable", "the list has %d domains", list.Len())
-	}
-}

@@ -49,12 +49,8 @@ func (e *examination) postgres(ctx context.Context, env *config.Env) {
 	if keyring := env.Keyring(); env.Err() == nil && e.passes("secret", db.CheckSecret(ctx, keyring), "Restore GANGWAY_SECRET, or set GANGWAY_SECRET_PREVIOUS.") {
 		e.ok("secret", "it opens the stored secrets")
 	}
-	if apps, err := db.Apps.List(ctx); e.passes("apps", err, reach) && !env.Has("GANGWAY_DISPOSABLE_DOMAINS") {
-		for _, app := range apps {
-			if app.BlockDisposable {
-				e.note("disposable", Warning, "the app "+app.Name+" has blockDisposable, but there is no list", "Set GANGWAY_DISPOSABLE_DOMAINS for the API.")
-			}
-		}
+	if apps, err := db.Apps.List(ctx); e.passes("apps", err, reach) {
+		e.gates(ctx, apps)
 	}
 	if backlogs, err := db.Jobs.Backlogs(ctx); e.passes("jobs", err, reach) {
 		e.jobs(backlogs)
