@@ -76,7 +76,7 @@ func TestEveryEventIsDeliveredOnceAndSigned(t *testing.T) {
 		recorded = append(recorded, event.Raw)
 	}
 	assert.ElementsMatch(t, recorded, delivered)
-	assert.Len(t, events, 10)
+	assert.Len(t, events, 11)
 	assert.Equal(t, user, events["user.deleted"].Get("userUuid").String())
 	assert.Equal(t, tenant, events["invitation.accepted"].Get("tenantUuid").String())
 	assert.Equal(t, `["`+referrer.Item("uuid")+`",1]`, events["referral.qualified"].Get("[referrerUuid,points]").Raw)
