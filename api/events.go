@@ -11,7 +11,10 @@ import (
 	"github.com/gangway/gangway/store"
 )
 
-var parseEventType = account.OneOf(store.EventTypes()...)
+var (
+	parseEventType  = account.OneOf(store.EventTypes()...)
+	parseListedType = account.OneOf(append(store.EventTypes(), store.UserImported)...)
+)
 
 func (s *server) listEvents(c *web.Call) error {
 	query := c.QueryFields()
@@ -22,7 +25,7 @@ func (s *server) listEvents(c *web.Call) error {
 	}
 	// An id is not looked up, because the events of an erased user stay.
 	if address := query.String("user"); strings.Contains(address, "@") {
-		user, err := s.lookUpUser(c, address)
+		user, err := s.store.Users.Named(c.Ctx, c.App().UUID, address)
 		if err != nil {
 			return err
 		}
@@ -37,7 +40,7 @@ func (s *server) listEvents(c *web.Call) error {
 
 func parseEventTypes(list string) (types []store.EventType, err error) {
 	for name := range strings.SplitSeq(list, ",") {
-		eventType, err := parseEventType(name)
+		eventType, err := parseListedType(name)
 		if err != nil {
 			return nil, err
 		}

@@ -28,7 +28,7 @@ func (s *server) invite(c *web.Call) error {
 	input := onboarding.InviteInput{
 		Tenant: c.Tenant.UUID,
 		Email:  fields.Required(in, "email", account.ParseEmail),
-		Role:   fields.Or(in, "role", parseRole, ""),
+		Role:   fields.Or(in, "role", onboarding.ParseRole, ""),
 		Locale: readLanguage(c, in, ""),
 	}
 	if c.Bearer != nil {

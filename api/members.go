@@ -5,12 +5,10 @@ import (
 	"net/http"
 
 	"github.com/gangway/gangway/api/internal/web"
-	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/fields"
+	"github.com/gangway/gangway/internal/onboarding"
 	"github.com/gangway/gangway/store"
 )
-
-var parseRole = account.OneOf(store.RoleAdmin, store.RoleUser)
 
 func (s *server) listMembers(c *web.Call) error {
 	return list(c, "members", c.QueryFields(), func(page store.Page) (store.List[store.Member], error) {
@@ -34,7 +32,7 @@ func (s *server) setMember(c *web.Call) error {
 	if err != nil {
 		return err
 	}
-	change := store.MemberChange{Tenant: c.Tenant.UUID, User: c.User.UUID, Role: fields.Required(in, "role", parseRole), MayAdd: c.Bearer == nil}
+	change := store.MemberChange{Tenant: c.Tenant.UUID, User: c.User.UUID, Role: fields.Required(in, "role", onboarding.ParseRole), MayAdd: c.Bearer == nil}
 	if err := in.Err(); err != nil {
 		return err
 	}

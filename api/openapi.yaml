@@ -2510,7 +2510,7 @@ components:
       required: [uuid, type, timestamp, actor, data]
       properties:
         uuid: {$ref: '#/components/schemas/Id'}
-        type: {$ref: '#/components/schemas/EventType'}
+        type: {anyOf: [{$ref: '#/components/schemas/EventType'}, {type: string, enum: [user.imported]}]}
         timestamp: {$ref: '#/components/schemas/Time'}
         actor:
           type: object
@@ -2715,7 +2715,7 @@ components:
         email: {type: string}
         emailVerified: {type: boolean}
         password: {type: string, description: 'Without this or a hash, the user gets in by a mailed link'}
-        passwordHash: {type: string, description: Argon2id in PHC format}
+        passwordHash: {type: string, description: 'bcrypt, Argon2, PBKDF2 or scrypt, in one of the forms of docs/moving-in.md'}
         sendMail: {type: boolean, description: 'Mails a confirmation, or a reset link if the address is verified and there is no password'}
         language: {type: string, description: 'Default: the app''s'}
         externalId: {type: string, nullable: true, description: 'Your own id for the user: up to 255 characters, unique in the app. Needs an API key.'}

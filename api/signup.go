@@ -44,7 +44,7 @@ func readSignUp(c *web.Call, in *fields.Reader) (input onboarding.SignUpInput) {
 	input.Referrer = fields.Optional(in, "referrer", shortLine)
 	input.TenantName = fields.Or(in, "tenantName", account.ParseTenantName, "")
 	input.InvitationToken = fields.Or(in, "invitationToken", web.ParseLinkToken, "")
-	web.PatchProfile(in, &input.Profile)
+	onboarding.PatchProfile(in, &input.Profile)
 	input.Idempotency = readIdempotency(c, in, input.Password)
 	return input
 }

@@ -10,16 +10,7 @@ import (
 	"github.com/gangway/gangway/store"
 )
 
-const maxMetadata = 8 << 10
-
-var (
-	parseExternalID = account.Line(255)
-	parseMailKind   = account.OneOf("confirmation", "reset")
-)
-
-func readMetadata(in *fields.Reader) store.Metadata {
-	return store.Metadata(in.ObjectText("metadata", maxMetadata))
-}
+var parseMailKind = account.OneOf("confirmation", "reset")
 
 func (s *server) createUser(c *web.Call) error {
 	in, err := c.Body()
@@ -35,9 +26,9 @@ func (s *server) createUser(c *web.Call) error {
 	}
 	input.EmailVerified, _ = in.Bool("emailVerified")
 	input.SendMail, _ = in.Bool("sendMail")
-	input.ExternalID = fields.Optional(in, "externalId", parseExternalID)
-	input.Metadata = readMetadata(in)
-	web.PatchProfile(in, &input.Profile)
+	input.ExternalID = fields.Optional(in, "externalId", onboarding.ParseExternalID)
+	input.Metadata = onboarding.ReadMetadata(in)
+	onboarding.PatchProfile(in, &input.Profile)
 	user, err := s.uses.Support.CreateUser(c.Ctx, c.CallerWith(in), input)
 	return s.sendUser(c, http.StatusCreated, user, err)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"golang.org/x/crypto/argon2"
+	"golang.org/x/crypto/bcrypt"
 
 	"github.com/gangway/gangway/internal/test/testkit"
 )
@@ -67,6 +68,14 @@ func TestAnAppBringsItsOwnHashes(t *testing.T) {
 	create(J{"passwordHash": hash}).Is(201)
 	app.Code(mira, J{"password": "shorter"}).Refused(":invalid_credentials")
 	app.SignIn(mira, J{"password": "short"})
+	assert.Regexp(t, `^\$argon2id\$v=19\$m=8,t=1,p=1\$`, app.SQL("SELECT password_hash FROM users")[0], "even a stronger one is replaced")
+
+	long := strings.Repeat("a long one ", 7)
+	cut, err := bcrypt.GenerateFromPassword([]byte(long[:72]), bcrypt.MinCost)
+	require.NoError(t, err)
+	create(J{"email": noor, "passwordHash": string(cut)}).Is(201)
+	app.SignIn(noor, J{"password": long + "with a typo"})
+	app.SignIn(noor, J{"password": long})
 }
 
 func TestSupportChangesAndProvesAnAddress(t *testing.T) {

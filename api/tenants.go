@@ -6,6 +6,7 @@ import (
 	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/fields"
+	"github.com/gangway/gangway/internal/onboarding"
 	"github.com/gangway/gangway/store"
 )
 
@@ -32,7 +33,7 @@ func (s *server) createTenant(c *web.Call) error {
 		return err
 	}
 	tenant := store.Tenant{UUID: account.NewID(), Name: fields.Required(in, "name", account.ParseTenantName)}
-	tenant.Metadata = readMetadata(in)
+	tenant.Metadata = onboarding.ReadMetadata(in)
 	if err := in.Err(); err != nil {
 		return err
 	}
@@ -51,7 +52,7 @@ func (s *server) updateTenant(c *web.Call) error {
 	}
 	edit.IsDisabled = in.OptionalBool("isDisabled")
 	if in.Has("metadata") {
-		edit.Metadata = new(readMetadata(in))
+		edit.Metadata = new(onboarding.ReadMetadata(in))
 	}
 	if err := in.Err(); err != nil {
 		return err

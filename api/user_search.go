@@ -7,6 +7,7 @@ import (
 	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/fields"
+	"github.com/gangway/gangway/internal/onboarding"
 	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/store"
 )
@@ -19,7 +20,7 @@ func (s *server) listUsers(c *web.Call) error {
 		ReferralCode:  account.ReferralCode(fields.Or(query, "referralCode", shortLine, "")),
 		Referrer:      fields.Or(query, "referrer", shortLine, ""),
 		Tag:           fields.Or(query, "tag", parseTagName, ""),
-		ExternalID:    fields.Or(query, "externalId", parseExternalID, ""),
+		ExternalID:    fields.Or(query, "externalId", onboarding.ParseExternalID, ""),
 		Search:        fields.Or(query, "q", account.Line(300), ""),
 		EmailVerified: query.OptionalBool("emailVerified"),
 		IsDisabled:    query.OptionalBool("isDisabled"),

@@ -9,6 +9,7 @@ import (
 	"github.com/gangway/gangway/api/internal/web"
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/fields"
+	"github.com/gangway/gangway/internal/onboarding"
 	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/store"
 )
@@ -28,20 +29,12 @@ func (s *server) sendUser(c *web.Call, status int, user store.User, err error) e
 	return sendOne(c, status, "users", s.view(c, user), err)
 }
 
+var shortLine = account.Line(200)
+
 // findUser sets c.User from the id or address in the path.
 func (s *server) findUser(c *web.Call) (err error) {
-	c.User, err = s.lookUpUser(c, c.PathText("user"))
+	c.User, err = s.store.Users.Named(c.Ctx, c.App().UUID, c.PathText("user"))
 	return err
-}
-
-func (s *server) lookUpUser(c *web.Call, idOrAddress string) (store.Account, error) {
-	if id, err := account.ParseID(idOrAddress); err == nil {
-		return s.store.Users.AccountByID(c.Ctx, c.App().UUID, id)
-	}
-	if email, err := account.ParseEmail(idOrAddress); err == nil {
-		return s.store.Users.Account(c.Ctx, c.App().UUID, email.Key)
-	}
-	return store.Account{}, store.ErrNotFound
 }
 
 func (s *server) getUser(c *web.Call) error {
@@ -58,10 +51,10 @@ func (s *server) updateUser(c *web.Call) error {
 		return err
 	}
 	user, err := s.store.Users.Update(c.Ctx, c.App().UUID, c.User.UUID, func(edit *store.UserEdit) error {
-		web.PatchProfile(in, &edit.Profile)
+		onboarding.PatchProfile(in, &edit.Profile)
 		edit.Locale = fields.Or(in, "locale", account.ParseLocale, edit.Locale)
 		if in.Has("addresses") {
-			edit.Addresses = readAddresses(in, edit.Addresses)
+			edit.Addresses = onboarding.ReadAddresses(in, edit.Addresses)
 		}
 		if c.Bearer == nil {
 			patchAppsFields(in, edit)
@@ -79,9 +72,9 @@ func patchAppsFields(in *fields.Reader, edit *store.UserEdit) {
 	if disabled, given := in.Bool("isDisabled"); given {
 		edit.IsDisabled = disabled
 	}
-	fields.Patch(in, "externalId", parseExternalID, &edit.ExternalID)
+	fields.Patch(in, "externalId", onboarding.ParseExternalID, &edit.ExternalID)
 	if in.Has("metadata") {
-		edit.Metadata = readMetadata(in)
+		edit.Metadata = onboarding.ReadMetadata(in)
 	}
 }
 

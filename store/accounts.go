@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/tasks"
 )
 
@@ -44,6 +45,17 @@ func (u Users) Account(ctx context.Context, app uuid.UUID, emailKey string) (Acc
 // AccountByID returns the account of a user.
 func (u Users) AccountByID(ctx context.Context, app, id uuid.UUID) (Account, error) {
 	return one[Account](ctx, u.db.pool, selectAccount+`WHERE id = $2 AND app_id = $1`, app, id)
+}
+
+// Named returns the account with an id or an address.
+func (u Users) Named(ctx context.Context, app uuid.UUID, idOrAddress string) (Account, error) {
+	if id, err := account.ParseID(idOrAddress); err == nil {
+		return u.AccountByID(ctx, app, id)
+	}
+	if email, err := account.ParseEmail(idOrAddress); err == nil {
+		return u.Account(ctx, app, email.Key)
+	}
+	return Account{}, ErrNotFound
 }
 
 // AccountOfJob returns the account that a job is about, or an ObsoleteError.

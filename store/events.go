@@ -47,9 +47,11 @@ const (
 	WaitlistWasApproved   EventType = "waitlist.approved"
 	WaitlistEntryDeleted  EventType = "waitlist.deleted"
 	MailFailed            EventType = "mail.failed"
+	// UserImported is only listed. No webhook gets it.
+	UserImported EventType = "user.imported"
 )
 
-// EventTypes lists all events.
+// EventTypes lists the events that a webhook can get.
 func EventTypes() []EventType {
 	return []EventType{
 		UserCreated, UserVerified, UserUpdated, UserEmailChanged, UserPasswordChanged, UserSignedOut, UserDeleted,

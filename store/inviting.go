@@ -30,6 +30,8 @@ type Invite struct {
 	ByApp bool
 	// Token, if set, becomes a link to the invitation, for an app that sends it itself.
 	Token string
+	// OnlyFirst refuses with ErrInvitedBefore if the address has ever been invited to the tenant.
+	OnlyFirst bool
 }
 
 // Invite opens an invitation, or renews the open or expired one, and mails it.
@@ -38,6 +40,14 @@ func (v Invitations) Invite(ctx context.Context, invite Invite) (Invitation, err
 	return inTransaction(ctx, v.db, func(tx *transaction) (Invitation, error) {
 		if err := invite.lockAndCheck(ctx, tx); err != nil {
 			return Invitation{}, err
+		}
+		if invite.OnlyFirst { // two imports of one file take turns
+			if err := exec(ctx, tx, `SELECT pg_advisory_xact_lock(hashtextextended($1, 0))`, "gangway invite "+invite.Tenant.String()+invite.Email.Key); err != nil {
+				return Invitation{}, err
+			}
+			if err := invite.checkFirst(ctx, tx); err != nil {
+				return Invitation{}, err
+			}
 		}
 		newID := account.NewID()
 		id, err := scalar[uuid.UUID](ctx, tx, `
@@ -52,7 +62,7 @@ func (v Invitations) Invite(ctx context.Context, invite Invite) (Invitation, err
 			newID, invite.App, invite.Tenant, invite.Email.Typed, invite.Email.Key,
 			invite.Role, invite.Locale, invite.DefaultLocale, invite.Lifetime, invite.Inviter)
 		if err != nil {
-			return Invitation{}, missingAs(err, problem.New("already_member", "This person is already a member.").On("email"))
+			return Invitation{}, missingAs(err, ErrAlreadyMember)
 		}
 		if !invite.WithoutMail {
 			tx.addJob(newJob{kind: tasks.InvitationMail, app: invite.App, subject: &id, recipientKey: &invite.Email.Key})
@@ -68,6 +78,24 @@ func (v Invitations) Invite(ctx context.Context, invite Invite) (Invitation, err
 		}
 		return invitation, err
 	})
+}
+
+// Rehearse returns the refusal that Invite would give an invitation with OnlyFirst, and writes nothing.
+func (v Invitations) Rehearse(ctx context.Context, invite Invite) error {
+	return invite.checkFirst(ctx, v.db.pool)
+}
+
+func (invite Invite) checkFirst(ctx context.Context, q querier) error {
+	known, err := one[struct{ Member, Invited bool }](ctx, q, `
+		SELECT EXISTS (SELECT FROM memberships WHERE tenant_id = $2 AND user_id = (SELECT id FROM users WHERE email_key = $3 AND app_id`+is+`$1)),
+			EXISTS (SELECT FROM invitations WHERE email_key = $3 AND tenant_id`+is+`$2)`, invite.App, invite.Tenant, invite.Email.Key)
+	switch {
+	case known.Member:
+		return ErrAlreadyMember
+	case known.Invited:
+		return ErrInvitedBefore
+	}
+	return err
 }
 
 // lockAndCheck makes an inviter's removal or disabling wait for this invitation, so that it ends this one too.
@@ -95,3 +123,9 @@ func (invite Invite) lockAndCheck(ctx context.Context, tx *transaction) error {
 }
 
 var errNoAdmin = problem.New("admin_required", "Only an admin of this tenant may do this.")
+
+// The reasons why someone needs no invitation.
+var (
+	ErrAlreadyMember = problem.New("already_member", "This person is already a member.").On("email")
+	ErrInvitedBefore = problem.New("invited_before", "This address has been invited before.").On("email")
+)

@@ -86,21 +86,40 @@ func onApp(cmd *cobra.Command, work func(context.Context, *store.Store, store.Ap
 	named := cmd.Flags().String("uuid", "", "the app's id, in place of the argument")
 	cmd.Args = cobra.MaximumNArgs(1)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		id, err := account.ParseID(*named + strings.Join(args, ""))
-		if err != nil {
-			return usageError{errors.New("name one app by its id; `gangway app list` shows them")}
-		}
-		return withStore(cmd.Context(), config.FromProcess(), nil, func(db *store.Store) error {
-			app, err := db.Apps.Get(cmd.Context(), id)
-			if errors.Is(err, store.ErrNotFound) {
-				return fmt.Errorf("there is no app %s", id)
-			} else if err != nil {
-				return err
-			}
-			return work(cmd.Context(), db, app)
-		})
+		return withApp(cmd.Context(), config.FromProcess(), *named+strings.Join(args, ""), work)
 	}
 	return cmd
+}
+
+// withAppFlag gives a group's commands the flag that inApp reads.
+func withAppFlag(cmd *cobra.Command) *cobra.Command {
+	cmd.PersistentFlags().String("app", "", "the app's id")
+	return cmd
+}
+
+// inApp works on the app of --app, and records the changes as the operator's.
+func inApp(cmd *cobra.Command, env *config.Env, work func(context.Context, *store.Store, store.App) error) error {
+	named, _ := cmd.Flags().GetString("app")
+	if named == "" {
+		return usageError{errors.New("name the app with --app; `gangway app list` shows their ids")}
+	}
+	return withApp(store.WithActor(cmd.Context(), store.Actor{Type: store.ActorOperator}), env, named, work)
+}
+
+func withApp(ctx context.Context, env *config.Env, named string, work func(context.Context, *store.Store, store.App) error) error {
+	id, err := account.ParseID(named)
+	if err != nil {
+		return usageError{errors.New("name one app by its id; `gangway app list` shows them")}
+	}
+	return withStore(ctx, env, nil, func(db *store.Store) error {
+		app, err := db.Apps.Get(ctx, id)
+		if errors.Is(err, store.ErrNotFound) {
+			return fmt.Errorf("there is no app %s", id)
+		} else if err != nil {
+			return err
+		}
+		return work(ctx, db, app)
+	})
 }
 
 func appShowCommand() *cobra.Command {

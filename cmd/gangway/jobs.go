@@ -40,10 +40,7 @@ func jobsListCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			rows := []row{{"JOB", "KIND", "STATE", "ATTEMPTS", "CREATED", "LAST ERROR"}}
-			for _, job := range jobs {
-				rows = append(rows, row{job.UUID.String(), string(job.Kind), string(job.State), strconv.Itoa(job.Attempts), clock(&job.CreatedAt), orDash(job.LastError)})
-			}
+			rows := jobRows(jobs)
 			if len(jobs) == 0 {
 				rows = []row{{"No job matches."}}
 			} else if len(jobs) == *limit {
@@ -53,6 +50,14 @@ func jobsListCommand() *cobra.Command {
 		})
 	}
 	return cmd
+}
+
+func jobRows(jobs []store.JobStatus) []row {
+	rows := []row{{"JOB", "KIND", "STATE", "ATTEMPTS", "CREATED", "LAST ERROR"}}
+	for _, job := range jobs {
+		rows = append(rows, row{job.UUID.String(), string(job.Kind), string(job.State), strconv.Itoa(job.Attempts), clock(&job.CreatedAt), orDash(job.LastError)})
+	}
+	return rows
 }
 
 type shownJob struct {

@@ -30,7 +30,7 @@ func main() {
 func run(ctx context.Context) int {
 	root := group("gangway", "Gangway signs users up, and loses none of the work that follows.",
 		devCommand(), apiCommand(), workerCommand(), monitorCommand(), migrateCommand(),
-		appCommand(), jobsCommand(), doctorCommand(), secretCommand(), versionCommand())
+		appCommand(), usersCommand(), invitationsCommand(), jobsCommand(), doctorCommand(), secretCommand(), versionCommand())
 	root.Long = root.Short + "\n\nTry it with `gangway dev`. All other commands take their settings from GANGWAY_… variables;\ndocs/configuration.md lists them."
 	root.Version, root.SilenceErrors, root.SilenceUsage = release(), true, true
 	understood := false

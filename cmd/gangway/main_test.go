@@ -49,6 +49,8 @@ func TestCommandsThatNeedNoServer(t *testing.T) {
 	for _, misuse := range []string{
 		"jbos", "jobs lst", "jobs list --state=broken", "jobs list --since=yesterday", "jobs show", "jobs show 12", "jobs retry", "jobs retry --kind=mail:reset",
 		"app create", "app create --name=A --origin=example.com", "app create --name=A --set=colour=red", "app update", "worker --queues=post", "worker --concurrency=0",
+		"users import", "users import a.csv", "users import a.csv --format=okta", "users import a.csv --date-order=ymd", "users import a.csv --timezone=Berlin",
+		"users import a.csv --encoding=klingon", "users export --format=xml", "users find", "users resend a --kind=postcard", "invitations import a.csv",
 	} {
 		fails(t, exitUsage, nil, misuse, "--help")
 	}

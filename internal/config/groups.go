@@ -82,18 +82,26 @@ type API struct {
 	PwnedURL        string
 }
 
+// Argon2 reads the cost of a password hash.
+func (e *Env) Argon2() password.Params { return read(e, "GANGWAY_ARGON2", password.ParseParams) }
+
+// Disposable returns nil if there is no list of disposable domains.
+func (e *Env) Disposable() *disposable.List {
+	refresh := read(e, "GANGWAY_DISPOSABLE_REFRESH", atLeast(100*time.Millisecond))
+	return read(e, "GANGWAY_DISPOSABLE_DOMAINS", func(source string) (*disposable.List, error) { return disposable.Open(source, refresh) })
+}
+
 // API reads them.
 func (e *Env) API() API {
 	api := API{
 		Listener:        e.Listener("GANGWAY_LISTEN"),
 		TrustedProxies:  read(e, "GANGWAY_TRUSTED_PROXIES", parseProxies),
 		RateLimits:      read(e, "GANGWAY_RATE_LIMITS", parseSwitch),
-		Argon2:          read(e, "GANGWAY_ARGON2", password.ParseParams),
+		Argon2:          e.Argon2(),
 		HashConcurrency: cmp.Or(read(e, "GANGWAY_HASH_CONCURRENCY", parseCount), runtime.GOMAXPROCS(0)),
 	}
 	api.PwnedURL = read(e, "GANGWAY_PWNED_URL", account.WebURL)
-	refresh := read(e, "GANGWAY_DISPOSABLE_REFRESH", atLeast(100*time.Millisecond))
-	api.Disposable = read(e, "GANGWAY_DISPOSABLE_DOMAINS", func(source string) (*disposable.List, error) { return disposable.Open(source, refresh) })
+	api.Disposable = e.Disposable()
 	// The API can do without the public URL, so it leaves a missing or bad one for the worker to report.
 	if public, err := parsePublicURL(e.lookup("GANGWAY_PUBLIC_URL")); err == nil {
 		api.PublicURL, api.PathPrefix = public.String(), public.Path

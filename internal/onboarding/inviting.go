@@ -24,6 +24,8 @@ type InviteInput struct {
 	ByApp   bool
 	// WithoutMail returns the link in place of mailing it. The link proves the address, so only the app may ask for that.
 	WithoutMail bool
+	// OnlyFirst leaves alone whoever has been invited to the tenant before. With it, DryRun only checks.
+	OnlyFirst, DryRun bool
 }
 
 // Invited is an open invitation.
@@ -51,7 +53,10 @@ func (v *Invitations) Invite(ctx context.Context, req *Request, in InviteInput) 
 	}
 	invite := store.Invite{
 		App: req.App.UUID, Tenant: in.Tenant, Email: in.Email, Lifetime: req.App.InvitationLifetime.Duration(),
-		Role: in.Role, Locale: in.Locale, DefaultLocale: req.App.DefaultLanguage, Inviter: in.Inviter, ByApp: in.ByApp,
+		Role: in.Role, Locale: in.Locale, DefaultLocale: req.App.DefaultLanguage, Inviter: in.Inviter, ByApp: in.ByApp, OnlyFirst: in.OnlyFirst,
+	}
+	if in.DryRun {
+		return invited, v.store.Invitations.Rehearse(ctx, invite)
 	}
 	if in.WithoutMail && in.ByApp {
 		invite.WithoutMail, invite.Token = true, secret.NewToken("")

@@ -59,7 +59,7 @@ func New(options Options) *UseCases {
 	if options.RateLimits {
 		limits.limiter = ratelimit.New(options.Redis, db.Pepper())
 	}
-	hashes := newHashQueue(options.Argon2, options.HashConcurrency)
+	hashes := newHashQueue(options.Argon2, options.HashConcurrency, password.NewVault(db.Pepper()))
 	apps := &Apps{store: db.Apps}
 	gates := newGates(options)
 	links := &Links{store: db, apps: apps, limits: limits}

@@ -19,8 +19,8 @@ type hashQueue struct {
 	places chan struct{}
 }
 
-func newHashQueue(params password.Params, concurrency int) *hashQueue {
-	return &hashQueue{hasher: password.NewHasher(params, concurrency), places: make(chan struct{}, waitingPerHash*concurrency)}
+func newHashQueue(params password.Params, concurrency int, vault *password.Vault) *hashQueue {
+	return &hashQueue{hasher: password.NewHasher(params, concurrency, vault), places: make(chan struct{}, waitingPerHash*concurrency)}
 }
 
 // enter hands out the hasher, or returns ErrBusy at once. The caller must call leave when it is done.

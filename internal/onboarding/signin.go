@@ -63,13 +63,13 @@ func (s *SignIn) run(ctx context.Context, req *Request, email account.Email, giv
 	if err != nil {
 		return err
 	}
-	if err = open(user); errors.Is(err, store.ErrCredentials) && hasher.Outdated(user.PasswordHash) {
+	if err = open(user); errors.Is(err, store.ErrCredentials) && hasher.Outdated(user.PasswordHash, given) {
 		// The stored hash has changed since it was read. A concurrent sign-in may only have upgraded it, so check again.
 		if user, err = s.authenticate(ctx, hasher, req, email, given); err == nil {
 			err = open(user)
 		}
 	}
-	if err == nil && user.Verified && hasher.Outdated(user.PasswordHash) {
+	if err == nil && user.Verified && hasher.Outdated(user.PasswordHash, given) {
 		s.upgradeHash(ctx, hasher, user, given)
 	}
 	return err

@@ -195,11 +195,16 @@ func (s *SignUp) register(ctx context.Context, hasher *password.Hasher, app *sto
 	}
 	record.App = app.UUID
 	if record.TenantName == "" {
-		record.TenantName = s.catalog.Best(record.Locale, app.DefaultLanguage).Text("tenant.first", i18n.Values{App: app.Name})
+		record.TenantName = FirstTenantName(s.catalog, app, record.Locale)
 	}
 	err = s.queries.run(ctx, func() (err error) {
 		user, err = s.store.Users.SignUp(ctx, *record)
 		return err
 	})
 	return user, err
+}
+
+// FirstTenantName returns what a new user's tenant is called unless they name it.
+func FirstTenantName(catalog *i18n.Catalog, app *store.App, locale string) string {
+	return catalog.Best(locale, app.DefaultLanguage).Text("tenant.first", i18n.Values{App: app.Name})
 }

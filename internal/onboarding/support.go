@@ -38,7 +38,8 @@ func (s *Support) CreateUser(ctx context.Context, req *Request, in NewUserInput)
 	case in.Password != "":
 		req.Problems.Add("password", s.signUp.gates.checkPassword(ctx, req, in.Password, in.Email))
 	case in.PasswordHash != "":
-		req.Problems.Add("passwordHash", hasher.CheckForeign(in.PasswordHash))
+		in.PasswordHash, err = hasher.Adopt(in.PasswordHash)
+		req.Problems.Add("passwordHash", err)
 	}
 	if err := s.signUp.checkFree(ctx, req, store.SignUp{Email: in.Email}); err != nil {
 		return store.User{}, err

@@ -9,6 +9,7 @@ import (
 	"github.com/gangway/gangway/internal/appconf"
 	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/internal/i18n"
+	"github.com/gangway/gangway/internal/onboarding"
 	"github.com/gangway/gangway/store"
 )
 
@@ -64,7 +65,7 @@ func (a accountView) profile() (section, error) {
 
 func (a accountView) saveProfile(in *fields.Reader) error {
 	return failed(a.site.store.Users.Update(a.Ctx, a.user.AppUUID, a.user.UUID, func(edit *store.UserEdit) error {
-		web.PatchProfile(in, &edit.Profile)
+		onboarding.PatchProfile(in, &edit.Profile)
 		edit.Locale = fields.Or(in, "locale", account.ParseLocale, edit.Locale)
 		return in.Err()
 	}))

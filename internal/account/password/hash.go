@@ -3,11 +3,8 @@ package password
 import (
 	"context"
 	"crypto/rand"
-	"crypto/subtle"
 	"encoding/base64"
-	"errors"
 	"fmt"
-	"strconv"
 	"strings"
 	"time"
 
@@ -15,136 +12,122 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/gangway/gangway/internal/metrics"
-	"github.com/gangway/gangway/internal/problem"
 )
-
-// Params are Argon2id's costs.
-type Params struct {
-	MemoryKiB uint32
-	Passes    uint32
-	Lanes     uint8
-}
-
-// Recommended is OWASP's minimum for Argon2id.
-var Recommended = Params{MemoryKiB: 19456, Passes: 2, Lanes: 1}
-
-// ParseParams reads "m=19456,t=2,p=1", in any order.
-func ParseParams(s string) (Params, error) {
-	invalid := errors.New("use the form m=19456,t=2,p=1, with m from 8 per lane to 4194304 KiB, t from 1 to 100 and p from 1 to 255")
-	var m, t, p uint32
-	targets := map[string]*uint32{"m": &m, "t": &t, "p": &p}
-	for part := range strings.SplitSeq(s, ",") {
-		name, text, _ := strings.Cut(strings.TrimSpace(part), "=")
-		value, err := strconv.ParseUint(text, 10, 32)
-		if err != nil || targets[name] == nil {
-			return Params{}, invalid
-		}
-		*targets[name] = uint32(value)
-		delete(targets, name)
-	}
-	if p < 1 || p > 255 || t < 1 || t > 100 || m < 8*p || m > 4<<20 {
-		return Params{}, invalid
-	}
-	return Params{MemoryKiB: m, Passes: t, Lanes: uint8(p)}, nil
-}
-
-func (p Params) String() string {
-	return fmt.Sprintf("m=%d,t=%d,p=%d", p.MemoryKiB, p.Passes, p.Lanes)
-}
-
-// WeakerThan compares total work, so trading passes for memory is no weakening.
-func (p Params) WeakerThan(other Params) bool {
-	return uint64(p.MemoryKiB)*uint64(p.Passes) < uint64(other.MemoryKiB)*uint64(other.Passes)
-}
 
 const (
 	saltLength = 16
 	keyLength  = 32
-	phcPrefix  = "$argon2id$v=19$"
+	ownPrefix  = "$argon2id$v=19$"
 )
 
 // Hasher runs a bounded number of hashes at once, which bounds their memory.
 type Hasher struct {
 	params Params
 	slots  chan struct{}
+	vault  *Vault
 }
 
-// NewHasher returns a Hasher that runs at most concurrency hashes at once.
-func NewHasher(params Params, concurrency int) *Hasher {
-	return &Hasher{params: params, slots: make(chan struct{}, concurrency)}
+// NewHasher returns a Hasher that runs at most concurrency hashes at once. Without a vault it cannot use hashes that hold a secret.
+func NewHasher(params Params, concurrency int, vault *Vault) *Hasher {
+	return &Hasher{params: params, slots: make(chan struct{}, concurrency), vault: vault}
 }
 
 // Hash returns the password's hash in PHC format.
 func (h *Hasher) Hash(ctx context.Context, password string) (string, error) {
-	salt := make([]byte, saltLength)
-	_, _ = rand.Read(salt) // never fails
-	key, err := h.derive(ctx, password, salt, h.params, keyLength)
+	leave, err := h.enter(ctx)
 	if err != nil {
 		return "", err
 	}
-	encode := base64.RawStdEncoding.EncodeToString
-	return phcPrefix + h.params.String() + "$" + encode(salt) + "$" + encode(key), nil
+	defer leave()
+	salt := make([]byte, saltLength)
+	_, _ = rand.Read(salt) // never fails
+	return h.format(salt, argon2.IDKey(norm.NFC.Bytes([]byte(password)), salt, h.params.Passes, h.params.MemoryKiB, h.params.Lanes, keyLength)), nil
 }
 
-// Verify reports whether password matches hash. An empty hash, for an unknown
-// account, costs the same work and never matches.
-func (h *Hasher) Verify(ctx context.Context, password, hash string) (bool, error) {
-	if hash == "" {
-		_, err := h.Hash(ctx, password)
-		return false, err
+func (h *Hasher) format(salt, key []byte) string {
+	encode := base64.RawStdEncoding.EncodeToString
+	return ownPrefix + h.params.String() + "$" + encode(salt) + "$" + encode(key)
+}
+
+// Verify reports whether password matches a stored hash. An empty one, for an unknown
+// account, costs the same work as one of ours and never matches.
+func (h *Hasher) Verify(ctx context.Context, password, stored string) (bool, error) {
+	known := stored != ""
+	if !known {
+		stored = h.format(make([]byte, saltLength), make([]byte, keyLength))
 	}
-	params, salt, want, err := splitHash(hash)
+	hash, err := h.open(stored)
+	if err != nil {
+		return false, fmt.Errorf("the stored password hash cannot be read: %v", err) //nolint:errorlint // it is our fault, and no problem of the caller's
+	}
+	leave, err := h.enter(ctx)
 	if err != nil {
 		return false, err
 	}
-	key, err := h.derive(ctx, password, salt, params, uint32(len(want))) //nolint:gosec // CheckForeign bounds the length
-	return err == nil && subtle.ConstantTimeCompare(key, want) == 1, err
+	defer leave()
+	return hash.matches(password) && known, nil
 }
 
-// costliestForeign bounds what a sign-in to an account with another system's hash may cost.
-var costliestForeign = Params{MemoryKiB: 128 << 10, Passes: 4, Lanes: 16}
-
-// CheckForeign returns a problem.Problem unless Verify can check a hash that another system has made, at a bearable cost.
-func (h *Hasher) CheckForeign(hash string) error {
-	params, salt, key, err := splitHash(hash)
-	if err != nil || len(salt) < 8 || len(salt) > 128 || len(key) < 16 || len(key) > 128 {
-		return problem.New("unknown_hash", "Use an Argon2id hash in PHC format, which starts with %s.", phcPrefix)
+func (h *Hasher) open(stored string) (scheme, error) {
+	text, err := h.vault.Reveal(stored)
+	if err != nil {
+		return scheme{}, err
 	}
-	tooCostly := params.MemoryKiB > costliestForeign.MemoryKiB || params.Lanes > costliestForeign.Lanes || costliestForeign.WeakerThan(params)
-	if tooCostly && params != h.params {
-		return problem.New("too_costly", "A hash may cost at most as much as %s.", costliestForeign)
+	return parse(text)
+}
+
+// IsOwn reports whether a stored hash is of the kind that Hash makes.
+func IsOwn(stored string) bool { return strings.HasPrefix(stored, ownPrefix) }
+
+// Outdated reports whether a stored hash is another system's, or was made with weaker parameters than today's.
+// It is not if the password that has matched it is too long for it, since a typo in the unchecked end would become the password.
+func (h *Hasher) Outdated(stored, password string) bool {
+	hash, err := h.open(stored)
+	switch {
+	case err != nil:
+		return false
+	case IsOwn(stored):
+		return hash.argon2.WeakerThan(h.params)
 	}
-	return nil
+	return !hash.cutsOff || len(password) < bcryptReads
 }
 
-// Outdated reports whether hash was made with weaker parameters than today's.
-func (h *Hasher) Outdated(hash string) bool {
-	params, _, _, err := splitHash(hash)
-	return err == nil && params.WeakerThan(h.params)
+// Adopt returns what to store for a hash that another system has made. It returns a problem.Problem
+// unless Verify can check that hash at a bearable cost.
+func (h *Hasher) Adopt(text string) (stored string, err error) {
+	if IsOwn(text) {
+		text = djangoArgon2 + text // the same hash in a form that Outdated can tell from ours
+	}
+	return h.Restore(text)
 }
 
-func (h *Hasher) derive(ctx context.Context, password string, salt []byte, p Params, length uint32) ([]byte, error) {
+// Restore is Adopt for a hash from an export of Gangway's.
+func (h *Hasher) Restore(text string) (stored string, err error) {
+	hash, err := parse(text)
+	switch {
+	case err != nil:
+		return "", err
+	case hash.tooCostly != nil && hash.argon2 != h.params:
+		return "", hash.tooCostly
+	case HoldsSecret(text):
+		return h.vault.seal(text)
+	}
+	return text, nil
+}
+
+// enter waits for a free slot. The caller must call leave when it is done.
+func (h *Hasher) enter(ctx context.Context) (leave func(), err error) {
 	queued := time.Now()
 	select {
 	case h.slots <- struct{}{}:
-		defer func() { <-h.slots }()
 	case <-ctx.Done():
+		return nil, ctx.Err()
 	}
+	leave = func() { <-h.slots }
 	if err := ctx.Err(); err != nil {
+		leave()
 		return nil, err // a client that has left costs no hash
 	}
 	metrics.HashWait.Observe(time.Since(queued).Seconds())
-	return argon2.IDKey(norm.NFC.Bytes([]byte(password)), salt, p.Passes, p.MemoryKiB, p.Lanes, length), nil
-}
-
-func splitHash(hash string) (params Params, salt, key []byte, err error) {
-	rest, found := strings.CutPrefix(hash, phcPrefix)
-	parts := strings.Split(rest, "$")
-	if !found || len(parts) != 3 {
-		return Params{}, nil, nil, errors.New("stored password hash is not Argon2id in PHC format")
-	}
-	params, paramsErr := ParseParams(parts[0])
-	salt, saltErr := base64.RawStdEncoding.DecodeString(parts[1])
-	key, keyErr := base64.RawStdEncoding.DecodeString(parts[2])
-	return params, salt, key, errors.Join(paramsErr, saltErr, keyErr)
+	return leave, nil
 }

@@ -32,7 +32,7 @@ func TestPolicy(t *testing.T) {
 }
 
 func TestVerify(t *testing.T) {
-	hasher, long := NewHasher(cheap, 1), strings.Repeat("x", 100)
+	hasher, long := NewHasher(cheap, 1, nil), strings.Repeat("x", 100)
 	hash, err := hasher.Hash(t.Context(), " café"+long)
 	require.NoError(t, err)
 	for password, want := range map[string]bool{" café" + long: true, " cafe\u0301" + long: true, "café" + long: false, " café" + long[1:]: false} {
@@ -47,19 +47,20 @@ func TestVerify(t *testing.T) {
 }
 
 func TestAClientThatHasLeftCostsNoHash(t *testing.T) {
-	hasher := NewHasher(cheap, 1)
+	hasher := NewHasher(cheap, 1, nil)
 	ctx, leave := context.WithCancel(t.Context())
 	hasher.slots <- struct{}{}
 	results := make(chan error)
-	for _, hash := range []string{"", "$argon2id$v=19$m=8,t=1,p=1$c29tZXNhbHQ$AAAA"} { // an unknown account queues like a known one
+	for _, hash := range []string{"", foreign["argon2id"], foreign["bcrypt 2a"]} { // an unknown account queues like a known one
 		go func() {
 			_, err := hasher.Verify(ctx, "tide and time", hash)
 			results <- err
 		}()
 	}
 	leave()
-	require.ErrorIs(t, <-results, context.Canceled)
-	require.ErrorIs(t, <-results, context.Canceled)
+	for range 3 {
+		require.ErrorIs(t, <-results, context.Canceled)
+	}
 
 	<-hasher.slots
 	_, err := hasher.Hash(ctx, "tide and time")

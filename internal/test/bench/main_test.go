@@ -116,12 +116,19 @@ func report(measure, format string, args ...any) {
 
 // mebibytes reads a field of the process's status, such as VmRSS or its peak VmHWM.
 func mebibytes(b *testing.B, p *testkit.Process, field string) float64 {
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Pid()))
-	require.NoError(b, err)
+	value := statusField(p.Pid(), field)
+	require.NotZero(b, value, "the process has ended")
+	return value
+}
+
+// statusField is mebibytes, but returns 0 for a process that has ended.
+func statusField(pid int, field string) float64 {
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
 	found := regexp.MustCompile(field + `:\s*(\d+)`).FindSubmatch(status)
-	require.NotNil(b, found, "the process has ended")
-	kib, err := strconv.ParseFloat(string(found[1]), 64)
-	require.NoError(b, err)
+	if found == nil {
+		return 0
+	}
+	kib, _ := strconv.ParseFloat(string(found[1]), 64)
 	return kib / 1024
 }
 

@@ -28,7 +28,7 @@ func (e *examination) gates(ctx context.Context, apps []store.App) {
 }
 
 func (e *examination) disposable(ctx context.Context, env *config.Env) {
-	list := env.API().Disposable
+	list := env.Disposable()
 	if list == nil || env.Err() != nil {
 		return
 	}
