@@ -149,7 +149,7 @@ Müller";yes;03/04/2024;030 901820;hunter2
 	assert.Equal(t, `["Mira",true]`, app.Get("/users/"+mira).Item("[name,emailVerified,externalId]"))
 
 	again := testkit.Run(t, app.Env, "users", "import", fileWith(t, strings.Replace(rows, "2124", "2024", 1)), "--app", app.ID, "--date-order", "mdy")
-	assert.Regexp(t, `(?s)line 5, column 2 \(E-Mail\): Use a plain.*line 8: Skipped, because .*line 7 has.*phoneNumber is left out.*password cannot come along`, again.Err)
+	assert.Regexp(t, `(?s)line 5, column 2 \(E-Mail\): Use a plain.*line 8: Skipped, because .*line 7 has.*emailVerified=Verified.*phoneNumber is left out.*password cannot come along`, again.Err)
 	assert.Regexp(t, `imported +2\n +2 +without a password`, again.Out)
 	assert.NotRegexp(t, "hunter2|\x1b|\r", again.Out+again.Err)
 	assert.Equal(t, `["Noor Müller","2024-03-04T00:00:00.000Z"]`, app.Get("/users/"+noor).Item("[name,createdAt]"))
@@ -167,6 +167,9 @@ func TestWhatAFileLeavesOpenIsSettledByItselfOrByAFlag(t *testing.T) {
 		{"Mira,mira@example.com,y", "--map email=2 --map name=1 --map verified=3", `[true,"Mira"]`, ""},
 		{"id,email,name\n7,mira@example.com,Mira", "--map externalId= --map name=", `[false,null]`, "not kept: id, name"},
 		{"email,name\nmira@example.com,Mir\xe1", "", `[false,"Mirá"]`, "--encoding"},
+		{"email,credentials,password_salt\nmira@example.com,PhD,x", "--email-verified", `[true,null]`, ""},
+		{`[{"email":"mira@example.com"},{"email":"noor@example.com","confirmed":true}]`, "--email-verified", `[false,null]`, ""},
+		{"noor@example.com\nemail\nmira@example.com", "", `[false,null]`, "above the header"},
 		{"email,created\nmira@example.com,03/04/2024\nnoor@example.com,25/04/2024", "", `[false,null]`, "order dmy"},
 	} {
 		app := rig.NewApp()
@@ -192,8 +195,8 @@ func TestAFaultOfAWholeFileImportsNothing(t *testing.T) {
 		"could both be email":          afterGoodFile(fileWith(t, "Email,E-Mail\na@example.com,b@example.com")),
 		"is empty":                     afterGoodFile(fileWith(t, "\n")),
 		"no such file":                 afterGoodFile("missing"),
-		"there is no such column":      afterGoodFile("--map", "name=Nmae"),
-		"with one of the fields":       afterGoodFile("--map", "nmae=name"),
+		"there is no such column":      afterGoodFile("--map", "name=Title"),
+		"with one of the fields":       afterGoodFile("--map", "title=name"),
 		"name the file with the users": command + exports("better-auth-account.csv")[0],
 	} {
 		fails(t, exitFailure, app.Env, line, cause)
@@ -219,6 +222,26 @@ func TestAUserWaitsForAnUnreadableHalf(t *testing.T) {
 	}
 	assert.Equal(t, `[3,0]`, importInto(rig.NewApp(), "users", exports("auth0-hashes.json")...).Get("[imported,withoutPassword]").Raw)
 	assert.Contains(t, importInto(rig.NewApp(), "users", exports("auth0-profiles.json")...).Get("warnings").Raw, "There are no passwords here")
+}
+
+func TestNoBanOrPasswordIsLostOrGivenToAnother(t *testing.T) {
+	t.Parallel()
+	rig := testkit.New(t, testkit.Options{})
+	states := func(args ...string) string {
+		return importInto(rig.NewApp(), "users", args...).Get("[imported,withoutPassword,unconfirmed,disabled,refused]").Raw
+	}
+	for _, files := range []string{"better-auth-user.csv better-auth-account.csv", "django.json --email-verified", "auth0-profiles.json auth0-hashes.json"} {
+		assert.Equal(t, `[4,1,1,1,0]`, states(exports(files+" --map externalId=")...), files)
+	}
+	withoutIDs := fileWith(t, `{"email":"noor@example.com","email_verified":true}{"email":"ida@example.com","email_verified":true}`)
+	assert.Equal(t, `[3,1,0,0,0]`, states(withoutIDs, exports("auth0-hashes.json")[0]), "the hash on Noor's address is of an unconfirmed sign-up")
+	assert.Equal(t, `[2,2,2,2,0]`, states(fileWith(t, "email,disabled,banned\nmira@example.com,no,yes\nnoor@example.com,yes,no")))
+	assert.Equal(t, `[2,2,2,1,1]`, states(fileWith(t, "email,status,LockoutEnd\nmira@example.com,Suspended,\nnoor@example.com,active,1999-12-31\nida@example.com,,12/31/99\n")))
+	hash := "$2b$04$" + strings.Repeat("a", 53)
+	twice := importInto(rig.NewApp(), "users", fileWith(t, "email,password_hash,password\nmira@example.com,,"+hash+"\nmira@example.com,"+hash+",\nnoor@example.com\n"))
+	assert.Equal(t, `[2,1]`, twice.Get("[imported,withoutPassword]").Raw)
+	assert.Regexp(t, "has a password or a ban.*fewer cells", twice.Get("warnings").Raw)
+	assert.Equal(t, `[1,1,1,0,1]`, states(fileWith(t, "email,banned\nmira@example.com,no\nnoor@example.co")), "it was cut off")
 }
 
 func TestAKilledImportIsFinishedByTheNextRunBesideSignUps(t *testing.T) {

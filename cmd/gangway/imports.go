@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -56,7 +57,7 @@ func newProgress() *progress {
 	return &progress{}
 }
 
-func onTerminal() bool { return term.IsTerminal(int(os.Stderr.Fd())) } //nolint:gosec // a descriptor is small
+func onTerminal() bool { return term.IsTerminal(int(os.Stderr.Fd())) }
 
 func (p *progress) Begin(rows int) {
 	if onTerminal() && rows > 0 {
@@ -84,6 +85,9 @@ func (p *progress) end() {
 }
 
 func stoppedAfter(done int, options importer.Options, err error) error {
+	if errors.Is(err, context.Canceled) {
+		err = errors.New("it was interrupted")
+	}
 	if done == 0 || options.DryRun {
 		return errors.New(account.OneLine(err.Error())) // it may quote the file
 	}
@@ -106,7 +110,7 @@ var skipWords = map[string]string{
 // showReport fails if a row was refused. rows tell of those that went in.
 func showReport[T any](cmd *cobra.Command, value T, report importer.Report, options importer.Options, rows []row) error {
 	for _, file := range report.Files {
-		fmt.Fprintln(os.Stderr, account.OneLine(file.Name+": read as "+file.Format))
+		fmt.Fprintln(os.Stderr, account.OneLine(file.String()))
 	}
 	for _, warning := range report.Warnings {
 		fmt.Fprintln(os.Stderr, account.OneLine("Warning: "+warning.Text+" ("+placesOf(warning)+")"))

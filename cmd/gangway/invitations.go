@@ -27,7 +27,7 @@ func invitationsImportCommand() *cobra.Command {
 	readOptions, flags := addFileFlags(cmd), cmd.Flags()
 	tenant := flags.String("tenant", "", "the tenant's id; \"users show\" lists a user's")
 	inviter := flags.String("inviter", "", "the user whom the mails name, by address or id")
-	role := flags.String("role", "user", "or admin, for the rows that name none")
+	role := flags.String("role", "user", "user or admin, for the rows that name none")
 	language := flags.String("language", "", "for the rows that name none (default: the app's)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		var run importer.Invitations

@@ -126,7 +126,7 @@ func verifyUser(ctx context.Context, cmd *cobra.Command, db *store.Store, app st
 
 func usersResendCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "resend USER", Short: "Mail a user a new confirmation link, or a link to reset their password", Args: cobra.ExactArgs(1)}
-	kind := cmd.Flags().String("kind", "confirmation", "or reset")
+	kind := cmd.Flags().String("kind", "confirmation", "confirmation or reset")
 	purposes := map[string]store.Purpose{"confirmation": store.Confirm, "reset": store.Reset}
 	complete(cmd, "kind", []string{"confirmation", "reset"})
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

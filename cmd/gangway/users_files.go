@@ -142,7 +142,7 @@ func usersExportCommand() *cobra.Command {
 		Use: "export", Short: "Write an app's users to standard output, as they are at one moment", Args: onlyFlags("--app"),
 		Example: "  gangway users export --app $APP --hashes | gzip >users.jsonl.gz",
 	}
-	format := cmd.Flags().String("format", "jsonl", "or csv")
+	format := cmd.Flags().String("format", "jsonl", "jsonl or csv")
 	hashes := cmd.Flags().Bool("hashes", false, "include the password hashes; keep such a file as secret as the database")
 	complete(cmd, "format", []string{"jsonl", "csv"})
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -162,7 +162,9 @@ func usersExportCommand() *cobra.Command {
 			if err != nil {
 				return fmt.Errorf("the export is not whole: %w", err)
 			}
-			fmt.Fprintf(os.Stderr, "Users exported: %d.\n", count)
+			if fmt.Fprintf(os.Stderr, "Users exported: %d.\n", count); !*hashes {
+				fmt.Fprintln(os.Stderr, "Their passwords are left out; --hashes adds them.")
+			}
 			return nil
 		})
 	}

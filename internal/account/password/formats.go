@@ -22,7 +22,7 @@ const (
 	pepperPrefix   = "$bcrypt-pepper$"
 )
 
-var errUnknownHash = problem.New("unknown_hash", "This is no whole bcrypt, Argon2, PBKDF2 or scrypt hash in a form that Gangway knows.")
+var errUnknownHash = problem.New("unknown_hash", "This is no whole bcrypt, Argon2, PBKDF2 or scrypt hash in a form that Gangway knows. A password in the clear is not taken.")
 
 // formats are the ways in which systems write their hashes. read gets the pattern's groups, from 1.
 var formats = []struct {

@@ -40,6 +40,10 @@ func fillFromMetadata(r *row, key string) {
 	delete(r.in.used, key) // the rest of it is not kept
 }
 
+func fitsSupabase(s sample) bool {
+	return s.has("phoneconfirmedat", "rawusermetadata") || s.has("emailconfirmedat") && s.has("encryptedpassword")
+}
+
 func adaptSupabase(r *row) {
 	fillFromMetadata(r, "rawusermetadata")
 	if strings.HasPrefix(r.text(passwordHash), "{") {
@@ -61,10 +65,17 @@ func adaptClerk(r *row) {
 	}
 }
 
+func fitsKeycloak(s sample) bool {
+	return s.has("createdtimestamp") && s.has("enabled") || strings.HasPrefix(s["credentials"], "[")
+}
+
 func adaptKeycloak(r *row) {
 	r.fill(emailVerified, "emailverified", "false")
 	r.fill(language, "attributes", r.json("attributes").Get("locale.0").Str)
 	delete(r.in.used, "attributes") // the others are not kept
+	if strings.Contains(r.column("requiredactions"), "UPDATE_PASSWORD") {
+		r.warn("Keycloak would have asked for a new password. Here the old one stays valid.")
+	}
 	for _, credential := range r.json("credentials").Array() {
 		if credential.Get("type").Str != "password" {
 			r.set(secondFactor, "credentials", "true")

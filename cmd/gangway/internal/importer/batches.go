@@ -53,7 +53,7 @@ func (u *userImport) write(ctx context.Context, eachRow func(visit func(*row) er
 	}
 	readErr := eachRow(func(r *row) error {
 		user := r.newcomer(u.hasher)
-		batch = append(batch, candidate{user, r.place(), r.values[externalID].Column.String(), r.skip, r.problems, r.warnings})
+		batch = append(batch, candidate{user, r.place(), r.values[externalID].Label(), r.skip, r.problems, r.warnings})
 		for _, cell := range r.Cells {
 			size += len(cell.Text)
 		}
@@ -95,6 +95,9 @@ func (u *userImport) admit(ctx context.Context, batch []candidate) (admitted []s
 		case c.problems != nil:
 			u.report.refuse(c.place, c.problems)
 		case u.report.skipIfRepeated(u.scratch, c.user.Email.Key, c.place):
+			if c.user.PasswordHash != "" || c.user.Disabled {
+				u.report.warn("This row has a password or a ban, but an earlier row has its address. To keep these, remove the earlier row.", c.place)
+			}
 		case clashes[i].Exists:
 			u.report.skip(skipExists, 1)
 			u.scratch.noteAddress(c.user.Email.Key, c.place)

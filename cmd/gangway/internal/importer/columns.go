@@ -31,6 +31,7 @@ const (
 	createdAt     field = "createdAt"
 	isDisabled    field = "isDisabled"
 	isActive      field = "isActive"
+	status        field = "status"
 	bannedUntil   field = "bannedUntil" // a ban by itself
 	banExpires    field = "banExpires"  // the end of isDisabled
 	isDeleted     field = "isDeleted"
@@ -59,9 +60,10 @@ var userColumns = spellings{
 	passwordHash:  "passwordhash encryptedpassword passworddigest hashedpassword password hash",
 	language:      languageSpellings,
 	createdAt:     "createdat datejoined createdtimestamp created createdon createddate datecreated creationtime creationdate signupdate signedup registeredat registered joinedat joined",
-	isDisabled:    "isdisabled disabled isblocked blocked isbanned banned suspended disabledat bannedat",
+	isDisabled:    "isdisabled disabled isblocked blocked isbanned banned issuspended suspended deactivated disabledat bannedat blockedat suspendedat deactivatedat",
 	isActive:      "isactive active isenabled enabled",
-	bannedUntil:   "banneduntil lockoutend",
+	status:        "status accountstatus",
+	bannedUntil:   "banneduntil lockoutend lockoutenddateutc",
 	banExpires:    "banexpires",
 	isDeleted:     "deletedat isdeleted deleted",
 	isAnonymous:   "isanonymous",

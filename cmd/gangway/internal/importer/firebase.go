@@ -20,6 +20,10 @@ var firebaseColumns = map[int]string{
 // redacted is what a caller without the right to read hashes gets.
 const redacted = "UkVEQUNURUQ="
 
+func fitsFirebase(s sample) bool {
+	return s.has("localid") || s.has("uid") && s.has("passwordsalt", "providerdata")
+}
+
 // isFirebaseCSV takes the first row of a table without a header. Old exports end before the times.
 func isFirebaseCSV(first records.Record) bool {
 	if len(first.Cells) < 23 {

@@ -44,6 +44,7 @@ type input struct {
 	sample   sample
 
 	isFirebaseCSV        bool
+	saysVerified         bool // some row says whether its address is proven
 	lacksFirebaseProject bool
 	used                 map[string]bool // the keys of the columns that an adapter has read
 }
@@ -127,7 +128,7 @@ func (in *input) checkHeader() error {
 		return nil
 	}
 	f := slices.Min(slices.Collect(maps.Keys(twin)))
-	return fmt.Errorf("%s: columns %s and %s could both be %s. Choose one, as in --map %[4]s=%d", in.file.Name, best[f].Column, twin[f], f, best[f].Number)
+	return fmt.Errorf("%s: columns %s and %s could both be %s. Choose one, as in --map %[4]s=%d", in.file.Name, best[f].Label(), twin[f].Label(), f, best[f].Number)
 }
 
 // each visits the file's rows, from its start.

@@ -2,9 +2,11 @@ package importer
 
 import (
 	"encoding/json"
+	"slices"
 	"strings"
 
 	"github.com/gangway/gangway/cmd/gangway/internal/records"
+	"github.com/gangway/gangway/internal/account"
 )
 
 // A part is a row that completes a user's row in another file or table, and has only text in common with it.
@@ -37,14 +39,31 @@ func (s *scratch) keepPart(r *row) error {
 	return s.err
 }
 
-// join gives a user's row the fields of its part that it lacks. An address alone joins only where there is no id,
-// or the owner of a social account would get the password of a stranger's sign-up on their address.
-func (s *scratch) join(r *row) (joined bool, err error) {
-	keys := append([]string{addressKey(r.text(externalID), r.text(email))}, r.otherKeys...)
-	if id := r.text(externalID); id != "" {
-		keys = append([]string{idKey(id)}, keys...)
+// ids returns those by which a user's parts may know them. The source's own counts whatever --map says.
+func (r *row) ids() (ids []string) {
+	for _, key := range []string{"userid", "id", "pk"} {
+		if cell, _ := r.Find(key); account.Trim(cell.Text) != "" {
+			ids = append(ids, account.Trim(cell.Text))
+		}
 	}
-	for _, key := range keys {
+	if id := r.text(externalID); id != "" && !slices.Contains(ids, id) {
+		ids = append(ids, id)
+	}
+	return ids
+}
+
+// join gives a user's row the fields of its part that it lacks. An address alone joins only where there is no id, and never
+// an unproven part to a proven user. Or the owner of a social account would get the password of a stranger's sign-up on their address.
+func (s *scratch) join(r *row) (joined bool, err error) {
+	var keys []string
+	for _, id := range r.ids() {
+		keys = append(keys, idKey(id), addressKey(id, r.text(email)))
+	}
+	byAddress := addressKey("", r.text(email))
+	if keys == nil {
+		keys = []string{byAddress}
+	}
+	for _, key := range append(keys, r.otherKeys...) {
 		text, found := s.get(key)
 		if !found {
 			continue
@@ -53,11 +72,14 @@ func (s *scratch) join(r *row) (joined bool, err error) {
 		if err := json.Unmarshal([]byte(text), &kept); err != nil {
 			return false, err
 		}
+		if key == byAddress && isRaised(r.text(emailVerified)) && !isRaised(kept.Values[emailVerified]) {
+			continue
+		}
 		if r.text(email) != "" && !strings.EqualFold(kept.Values[email], r.text(email)) {
 			delete(kept.Values, emailVerified) // it is about another address
 		}
 		for f, text := range kept.Values {
-			if r.text(f) == "" {
+			if r.text(f) == "" && !r.in.layout.leavesOut(f) {
 				r.values[f] = value{Cell: records.Cell{Column: records.Column{Name: string(f) + " in the joined file"}, Text: text}}
 			}
 		}

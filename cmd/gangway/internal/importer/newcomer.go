@@ -49,39 +49,29 @@ func (r *row) newcomer(hasher *password.Hasher) (user store.Newcomer) {
 	if id := read(r, externalID, r.in.parseID); id != "" {
 		user.ExternalID = &id
 	}
+	if r.IsShort {
+		r.warn("The row has fewer cells than the header. Its last columns are taken as empty.")
+	}
+	if r.MayBeCut {
+		r.problems.Add("", problem.New("cut_off", "This last row is shorter than the others, so the file may have been cut off. If it is whole, end it with a line break."))
+	}
 	if in.source.name == ownFormat {
 		r.restore(&user)
 	}
-	if raised, err := records.ParseBool(r.text(secondFactor)); raised || err != nil && !isBlank(r.text(secondFactor)) {
+	if isRaised(r.text(secondFactor)) {
 		r.warn("A second factor cannot come along: the password alone will open the account.")
 	}
 	return user
 }
 
 func (r *row) proven() bool {
-	if r.has(emailVerified) {
+	if r.has(emailVerified) || r.in.saysVerified { // JSON may leave out what is false
 		return read(r, emailVerified, r.in.parseFlag)
 	}
 	if !r.in.options.EmailVerified {
 		r.warn("The source does not say whether the address was proven, so the user must confirm it. If it was, pass --email-verified.")
 	}
 	return r.in.options.EmailVerified
-}
-
-func (r *row) disabled() bool {
-	banned, end := read(r, isDisabled, r.in.parseFlag), read(r, banExpires, r.in.parseMoment)
-	if until := read(r, bannedUntil, r.in.parseMoment); until.After(time.Now()) {
-		banned, end = true, until
-	} else if !end.IsZero() && end.Before(time.Now()) {
-		banned = false
-	}
-	if !records.IsNothing(r.text(isActive)) && !read(r, isActive, records.ParseBool) {
-		return true
-	}
-	if meantForGood := end.IsZero() || end.After(time.Now().AddDate(10, 0, 0)); banned && !meantForGood {
-		r.warn("A ban or lockout had an end. Here the user stays disabled until you enable them.")
-	}
-	return banned
 }
 
 func (r *row) createdAt() time.Time {
@@ -97,7 +87,7 @@ func (r *row) profile() (profile store.Profile) {
 	for _, f := range slices.Concat(names, extras) {
 		repeatsAddress := f == username && r.in.source.name != ownFormat && strings.EqualFold(r.text(f), r.text(email))
 		if r.text(f) != "" && !repeatsAddress {
-			given.Set(string(f), r.onOneLine(f))
+			given.Set(string(f), strings.ReplaceAll(r.text(f), "\n", " ")) // a spreadsheet's cell may have several lines
 		}
 	}
 	if day, err := r.in.calendar.Parse(given.Get("birthdate")); err == nil {

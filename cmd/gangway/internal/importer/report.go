@@ -1,8 +1,11 @@
 package importer
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/gangway/gangway/internal/problem"
 )
@@ -42,6 +45,16 @@ type Report struct {
 type File struct {
 	Name   string `json:"name"`
 	Format string `json:"format"`
+	// Fields names the column that each field was taken from.
+	Fields map[field]string `json:"fields"`
+}
+
+func (f File) String() string {
+	var taken []string
+	for _, name := range slices.Sorted(maps.Keys(f.Fields)) {
+		taken = append(taken, fmt.Sprintf("%s=%s", name, f.Fields[name]))
+	}
+	return fmt.Sprintf("%s: read as %s, with %s", f.Name, f.Format, cmp.Or(strings.Join(taken, ", "), "no fields"))
 }
 
 // Place is a line of a file, or with a Line of 0 the whole file.
@@ -129,7 +142,7 @@ func (r *Report) warn(text string, place Place) {
 	} else if i < 0 {
 		i, r.Warnings = len(r.Warnings), append(r.Warnings, Warning{Text: text})
 	}
-	if w := &r.Warnings[i]; w.Count < mostWarningPlaces {
+	if w := &r.Warnings[i]; len(w.Places) < mostWarningPlaces && !slices.Contains(w.Places, place) {
 		w.Places = append(w.Places, place)
 	}
 	r.Warnings[i].Count++

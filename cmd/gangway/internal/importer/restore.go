@@ -17,7 +17,7 @@ var referralCode = regexp.MustCompile(`^ref_[0-9a-z]{12}$`)
 func (r *row) restore(user *store.Newcomer) {
 	refuse := func(key string, err error) {
 		cell, _ := r.Find(key)
-		r.problems.Add(cell.Column.String(), err)
+		r.problems.Add(cell.Label(), err)
 	}
 	var err error
 	if id := r.column("uuid"); id != "" {

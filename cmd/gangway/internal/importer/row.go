@@ -30,6 +30,14 @@ type value struct {
 	rank int
 }
 
+// fromAnyColumn are taken from whichever of their columns is set, as with both "disabled" and "banned".
+var fromAnyColumn = []field{isDisabled, isDeleted, secondFactor, passwordHash}
+
+func isRaised(text string) bool {
+	raised, err := records.ParseBool(text)
+	return raised || err != nil && !isBlank(text)
+}
+
 func (in *input) newRow(record records.Record) *row {
 	r := &row{Record: record, in: in, values: make(map[field]value, 8)}
 	if record.Fault != nil {
@@ -43,7 +51,11 @@ func (in *input) newRow(record records.Record) *row {
 		for _, c := range in.layout.choicesFor(cell.Column) {
 			best, has := r.values[c.field]
 			meansOther := c.rank != chosenByFlag && (in.layout.leavesOut(c.field) || slices.Contains(in.source.ignores, cell.Key))
-			if !meansOther && (!has || c.rank < best.rank) {
+			isBetter := !has || c.rank < best.rank
+			if has && slices.Contains(fromAnyColumn, c.field) && min(c.rank, best.rank) != chosenByFlag && isRaised(cell.Text) != isRaised(best.Text) {
+				isBetter = isRaised(cell.Text)
+			}
+			if isBetter && !meansOther {
 				r.values[c.field] = value{cell, c.rank}
 			}
 		}
@@ -95,7 +107,7 @@ func (r *row) warn(text string) { r.warnings = append(r.warnings, text) }
 // refuse blames the column that has given a field. It does nothing for a nil error.
 func (r *row) refuse(f field, err error) {
 	if err != nil {
-		r.problems.Add(r.values[f].Column.String(), err)
+		r.problems.Add(r.values[f].Label(), err)
 	}
 }
 

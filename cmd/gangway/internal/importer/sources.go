@@ -13,7 +13,7 @@ type source struct {
 	fits    func(sample) bool
 	ignores []string   // the keys of columns that mean something else here than in a plain table
 	adapt   func(*row) // may be nil
-	// hashesApart says where the hashes are, if the list of users has none.
+	// hashesApart says how to get the hashes, if the list of users has none.
 	hashesApart string
 }
 
@@ -26,18 +26,18 @@ const (
 
 // sources are tried in this order.
 var sources = []source{
-	{name: ownFormat, fits: func(s sample) bool { return s.has("referralcode") && s.has("appuuid") }, ignores: []string{"uuid"}, adapt: adaptOwn},
+	{name: ownFormat, fits: func(s sample) bool { return s.has("referralcode") && s.has("appuuid") }, ignores: []string{"uuid"}, adapt: adaptOwn, hashesApart: "export with --hashes"},
 	{name: "clerk", fits: hasAny("primaryemailaddress", "passwordhasher"), adapt: adaptClerk},
-	{name: firebaseFormat, fits: hasAny("localid", "passwordsalt", "providerdata"), ignores: []string{"metadata"}, adapt: adaptFirebase},
-	{name: "keycloak", fits: hasAny("createdtimestamp", "credentials", "requiredactions"), adapt: adaptKeycloak},
+	{name: firebaseFormat, fits: fitsFirebase, ignores: []string{"metadata"}, adapt: adaptFirebase},
+	{name: "keycloak", fits: fitsKeycloak, adapt: adaptKeycloak},
 	// confirmed_at is also set when only the phone is confirmed.
-	{name: "supabase", fits: hasAny("emailconfirmedat", "phoneconfirmedat", "rawusermetadata"), ignores: []string{"confirmedat"}, adapt: adaptSupabase},
-	{name: auth0Format, fits: fitsAuth0, adapt: adaptAuth0, hashesApart: "Auth0's support hands them out in a file of their own"},
+	{name: "supabase", fits: fitsSupabase, ignores: []string{"confirmedat"}, adapt: adaptSupabase},
+	{name: auth0Format, fits: fitsAuth0, adapt: adaptAuth0, hashesApart: "also name the file of hashes from Auth0's support"},
 	{name: "django", fits: fitsDjango, adapt: adaptDjango},
 	{name: "aspnet", fits: hasAny("normalizedemail", "securitystamp", "lockoutend")},
 	{name: "laravel", fits: hasAny("emailverifiedat", "remembertoken")},
 	{name: "devise", fits: hasAny("encryptedpassword")},
-	{name: "better-auth", fits: fitsBetterAuth, adapt: adaptBetterAuth, hashesApart: "Better Auth keeps them in its table account"},
+	{name: "better-auth", fits: fitsBetterAuth, adapt: adaptBetterAuth, hashesApart: "also name the file of Better Auth's table account"},
 	{name: tableFormat, fits: func(sample) bool { return true }},
 }
 

@@ -91,13 +91,13 @@ func (u *userImport) survey(ctx context.Context) error {
 		}
 		u.surveys = append(u.surveys, s)
 		u.rows, u.parts = u.rows+s.rows, u.parts+s.parts
-		if onlyParts := s.parts > 0 && s.rows == s.unreadable; s.unreadable > 0 {
-			u.partUnread, u.userUnread = u.partUnread || onlyParts, u.userUnread || !onlyParts
+		if s.unreadable > 0 {
+			u.partUnread, u.userUnread = u.partUnread || s.parts > 0, u.userUnread || s.parts == 0 || s.rows > s.unreadable
 		}
 	}
 	for i, in := range u.inputs {
 		if s := u.surveys[i]; in.source.hashesApart != "" && s.rows > 0 && s.withHash+u.parts == 0 {
-			u.report.warn("There are no passwords here: "+in.source.hashesApart+". Name both files in one command, since a later run adds none.", Place{File: in.file.Name})
+			u.report.warn("There are no passwords here, and a later run would add none: "+in.source.hashesApart+".", Place{File: in.file.Name})
 		}
 	}
 	if u.rows == 0 && u.parts > 0 && !slices.ContainsFunc(u.inputs, func(in *input) bool { return in.source.name == auth0Format }) {
@@ -116,7 +116,7 @@ func (u *userImport) eachUser(visit func(*row) error) error {
 		}
 	}
 	for i, in := range u.inputs {
-		if u.surveys[i].parts > 0 && in.source.name == auth0Format {
+		if u.surveys[i].parts > 0 && in.source.hashesApart != "" {
 			if err := in.each(func(r *row) error { return u.visitLoneHash(r, visit) }); err != nil {
 				return err
 			}
@@ -126,7 +126,7 @@ func (u *userImport) eachUser(visit func(*row) error) error {
 }
 
 // A user whose other half may be in an unreadable row must wait, since a later run would not add that half.
-var errHalfUnread = problem.New("incomplete", "The other file has no row for this user, but has an unreadable one. Mend or remove that, and run this again.")
+var errHalfUnread = problem.New("incomplete", "The rest of this user may be in an unreadable row. Mend or remove that, and run this again.")
 
 func (u *userImport) visitUser(r *row, visit func(*row) error) error {
 	if r.partOf != nil {
@@ -137,7 +137,7 @@ func (u *userImport) visitUser(r *row, visit func(*row) error) error {
 		if err != nil {
 			return err
 		}
-		provider, _, namesProvider := strings.Cut(r.text(externalID), "|")
+		provider, _, namesProvider := strings.Cut(strings.Join(r.ids(), " "), "|")
 		if isSocial := namesProvider && provider != "auth0"; !joined && !isSocial && u.partUnread {
 			r.refuse(externalID, errHalfUnread)
 		}
@@ -146,12 +146,15 @@ func (u *userImport) visitUser(r *row, visit func(*row) error) error {
 	return visit(r)
 }
 
-// visitLoneHash is for Auth0's hashes, which have the address too.
+// visitLoneHash makes a user of a hash that has joined nobody, if it has an address, as Auth0's do.
 func (u *userImport) visitLoneHash(r *row, visit func(*row) error) error {
-	if r.partOf == nil || u.scratch.wasJoined(r) {
+	if len(r.partOf) == 0 || u.scratch.wasJoined(r) {
+		return nil
+	} else if !r.has(email) {
+		u.report.warn("This hash belongs to no user in these files.", r.place())
 		return nil
 	}
-	if r.warn("This hash has no profile, so the user has no name and no ban."); u.userUnread {
+	if r.warn("This hash has no profile, so nothing more is known of the user, such as a ban."); u.userUnread {
 		r.refuse(externalID, errHalfUnread)
 	}
 	return visit(r)

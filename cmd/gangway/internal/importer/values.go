@@ -40,7 +40,7 @@ func (in *input) parseMoment(text string) (time.Time, error) {
 		return time.Time{}, nil
 	}
 	moment, err := in.calendar.Parse(text)
-	if moment.Year() <= 1900 || moment.Unix() == 0 {
+	if moment.Year() <= 1900 || moment.Sub(time.Unix(0, 0)).Abs() <= 14*time.Hour { // a Unix time of 0, in any zone
 		moment = time.Time{}
 	}
 	return moment, err
@@ -69,12 +69,4 @@ func (in *input) parseID(text string) (string, error) {
 		text = digits[1]
 	}
 	return onboarding.ParseExternalID(text)
-}
-
-// onOneLine joins the lines of a spreadsheet's cell, unless they hold an address. Then two stray quotes have swallowed other rows.
-func (r *row) onOneLine(f field) string {
-	if strings.Contains(r.text(f), "@") {
-		return r.text(f)
-	}
-	return strings.ReplaceAll(r.text(f), "\n", " ")
 }

@@ -2,9 +2,11 @@ package records
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"io"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -44,7 +46,7 @@ func (f *File) openCSV(head []byte, options Options) error {
 			best = candidate
 		}
 	}
-	f.Header, f.records = best.header, best.records
+	f.use(best)
 	return nil
 }
 
@@ -52,6 +54,7 @@ type csvLine struct {
 	number  int
 	text    string
 	tooLong bool
+	unended bool
 }
 
 type csvReader struct {
@@ -59,6 +62,9 @@ type csvReader struct {
 	separator string
 	lines     int       // how many have been read from text
 	ahead     []csvLine // read from it, and not yet used up
+	// openThrough is the last line that a quote was followed to in vain. No row above it need try that again.
+	openThrough int
+	narrowest   int // the fewest cells of a row with an address so far
 }
 
 func (c *csvReader) next() (row, error) {
@@ -66,50 +72,52 @@ func (c *csvReader) next() (row, error) {
 	if err != nil {
 		return row{}, err
 	}
-	found, used := row{line: first.number}, 1
-	defer func() { c.ahead = c.ahead[used:] }()
-	if first.tooLong {
-		found.fault = new(errLongRow)
-		return found, nil
-	}
+	found := csvRow{row: row{line: first.number}, lines: 1, length: len(first.text)}
+	defer func() { c.ahead = c.ahead[found.lines:] }()
 	for rest, more := first.text, true; more; {
 		var cell string
-		if quoted, isQuoted := strings.CutPrefix(c.trimStart(rest), `"`); !isQuoted {
+		if first.tooLong || len(found.cells) == mostColumns {
+			return row{line: found.line, fault: new(errLongRow)}, nil
+		} else if quoted, isQuoted := strings.CutPrefix(c.trimStart(rest), `"`); !isQuoted {
 			cell, rest, more = strings.Cut(rest, c.separator)
-		} else if cell, rest, more, err = c.quotedCell(quoted, &used); errors.Is(err, errOpenQuote) {
-			used, found.fault = 1, new(errOpenQuote.On(strconv.Itoa(len(found.cells)+1))) // the lines behind it are rows of their own
-			return found, nil
+		} else if cell, rest, more, err = c.quotedCell(quoted, &found); errors.Is(err, errOpenQuote) {
+			c.openThrough, found.lines = max(c.openThrough, c.ahead[found.lines-1].number), 1 // the lines behind it are rows of their own
+			return row{line: found.line, fault: new(errOpenQuote.On(strconv.Itoa(len(found.cells) + 1)))}, nil
 		} else if err != nil {
-			return found, err
+			return row{}, err
 		}
 		found.cells = append(found.cells, cell)
 	}
-	return found, nil
+	if found.mayBeCut = first.unended && len(found.cells) < c.narrowest; strings.Contains(first.text, "@") {
+		c.narrowest = min(cmp.Or(c.narrowest, mostColumns), len(found.cells))
+	}
+	return found.row, nil
 }
 
-// quotedCell reads on from behind an opening quote, into further lines if need be. used counts the row's lines.
-func (c *csvReader) quotedCell(start string, used *int) (cell, rest string, more bool, err error) {
+// csvRow is a row while it is being read.
+type csvRow struct {
+	row
+	lines, length int
+}
+
+// quotedCell reads on from behind an opening quote, into further lines if need be.
+func (c *csvReader) quotedCell(start string, r *csvRow) (cell, rest string, more bool, err error) {
 	var text strings.Builder
 	for rest = start; ; {
 		before, after, hasQuote := strings.Cut(rest, `"`)
 		text.WriteString(before)
 		switch end := c.trimStart(after); {
 		case !hasQuote:
-			next, err := c.line(*used)
-			if errors.Is(err, io.EOF) || err == nil && (next.tooLong || *used == mostRowLines || c.length(*used+1) > longestRow) {
-				err = errOpenQuote
-			}
-			if err != nil {
+			if rest, err = c.continuation(r); err != nil {
 				return "", "", false, err
 			}
 			text.WriteByte('\n')
-			rest, *used = next.text, *used+1
 		case strings.HasPrefix(after, `"`):
 			text.WriteByte('"')
 			rest = after[1:]
 		case end == "" || strings.HasPrefix(end, c.separator):
 			return text.String(), strings.TrimPrefix(end, c.separator), end != "", nil
-		case *used > 1:
+		case r.lines > 1:
 			return "", "", false, errOpenQuote
 		default: // the writer does not escape quotes, as in "Mo" Holt
 			cell, rest, more = strings.Cut(start, c.separator)
@@ -121,19 +129,33 @@ func (c *csvReader) quotedCell(start string, used *int) (cell, rest string, more
 	}
 }
 
+// continuation returns the next line of a quoted cell, or errOpenQuote.
+func (c *csvReader) continuation(r *csvRow) (string, error) {
+	next, err := c.line(r.lines)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return "", err
+	}
+	beyondLimits := next.tooLong || r.lines == mostRowLines || r.length+len(next.text) > longestRow
+	if err != nil || beyondLimits || next.number <= c.openThrough || c.looksLikeRow(next.text, r.cells) {
+		return "", errOpenQuote
+	}
+	r.lines, r.length = r.lines+1, r.length+len(next.text)
+	return next.text, nil
+}
+
+// looksLikeRow keeps two stray quotes from making one cell of the rows between them. It is true if the
+// line has an address before any quote, and in the column where the row has its own, if that has come yet.
+func (c *csvReader) looksLikeRow(line string, row []string) bool {
+	unquoted, _, _ := strings.Cut(line, `"`)
+	at, own := slices.IndexFunc(strings.Split(unquoted, c.separator), isAddress), slices.IndexFunc(row, isAddress)
+	return at >= 0 && (own < 0 || at == own)
+}
+
 func (c *csvReader) trimStart(text string) string {
 	if c.separator == " " {
 		return text
 	}
 	return strings.TrimLeft(text, " ")
-}
-
-// length adds up the first lines that are ahead.
-func (c *csvReader) length(lines int) (total int) {
-	for _, line := range c.ahead[:lines] {
-		total += len(line.text)
-	}
-	return total
 }
 
 // line returns the line that lies i ahead. The one before it must have been read.
@@ -153,7 +175,7 @@ func (c *csvReader) line(i int) (csvLine, error) {
 			return csvLine{}, err
 		}
 		c.lines++
-		c.ahead = append(c.ahead, csvLine{c.lines, strings.TrimRight(string(text), "\n\x1a"), length > longestRow}) // \x1a ends a file from DOS
+		c.ahead = append(c.ahead, csvLine{c.lines, strings.TrimRight(string(text), "\n\x1a"), length > longestRow, err != nil}) // \x1a ends a file from DOS
 		return c.ahead[i], nil
 	}
 	return csvLine{}, errHopeless(c.lines + 1)

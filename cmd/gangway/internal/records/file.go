@@ -24,7 +24,9 @@ type File struct {
 	Name string
 	// Header is nil for JSON, and for a table that has none.
 	Header []Column
-	IsJSON bool
+	// AddressInTitle is the first line that holds an address but is left out, because it lies above the header. It may be 0.
+	AddressInTitle int
+	IsJSON         bool
 	// AssumedWindows is set if the text is no Unicode, and is taken for Windows-1252.
 	AssumedWindows bool
 	// Counts1904 is set for a workbook whose dates count from 1904, as old ones from a Mac do.
@@ -83,7 +85,7 @@ func (f *File) open(options Options) (err error) {
 	case bytes.IndexByte(head[:min(len(head), 64)], 0) >= 0:
 		return errors.New("this is neither a table as CSV or XLSX, nor JSON")
 	case startsJSON.Match(head):
-		f.IsJSON, f.records = true, f.jsonRecords
+		f.IsJSON, f.records = true, f.jsonRecords(options.Weigh)
 		return nil
 	}
 	return f.openCSV(head, options)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"iter"
 	"regexp"
 	"strconv"
 	"strings"
@@ -17,16 +18,34 @@ import (
 // startsJSON looks past comments and a Markdown fence, and does not match a title such as "[Draft] Users".
 var startsJSON = regexp.MustCompile(`^\s*((//|#|\x60{3}).*\s+)*(\{\s*("|\}|$)|\[\s*([{\["\]]|null|$))`)
 
-func (f *File) jsonRecords(yield func(Record, error) bool) {
-	keys := map[string]string{}
-	splitter := jsonSplitter{text: f.text(), line: 1, yield: func(value jsonValue) bool { return yield(value.record(keys), nil) }}
-	if err := splitter.run(); err != nil {
-		yield(Record{}, err)
+func (f *File) jsonRecords(weigh func(key string) int) iter.Seq2[Record, error] {
+	return func(yield func(Record, error) bool) {
+		keys := keyCache{}
+		splitter := jsonSplitter{
+			text: f.text(), line: 1,
+			isAddress: func(name []byte) bool { return weigh(keys.of(string(name))) >= HeaderWeight },
+			yield:     func(value jsonValue) bool { return yield(value.record(keys), nil) },
+		}
+		if err := splitter.run(); err != nil {
+			yield(Record{}, err)
+		}
 	}
 }
 
-// record parses the value. keys remembers the keys of the field names, which mostly repeat.
-func (v jsonValue) record(keys map[string]string) Record {
+// keyCache remembers the keys of field names, which mostly repeat.
+type keyCache map[string]string
+
+func (c keyCache) of(name string) string {
+	key, known := c[name]
+	if !known {
+		if key = Key(name); len(c) < mostColumns && len(name) < 100 {
+			c[strings.Clone(name)] = strings.Clone(key)
+		}
+	}
+	return key
+}
+
+func (v jsonValue) record(keys keyCache) Record {
 	switch {
 	case v.fault != nil:
 		return faulty(v.line, *v.fault)
@@ -35,13 +54,7 @@ func (v jsonValue) record(keys map[string]string) Record {
 	}
 	record, object := Record{Line: v.line}, gjson.ParseBytes(v.text)
 	add := func(name, value gjson.Result) bool {
-		key, known := keys[name.Str]
-		if !known {
-			if key = Key(name.Str); len(keys) < 1000 {
-				keys[strings.Clone(name.Str)] = strings.Clone(key)
-			}
-		}
-		cell := Cell{Column: Column{Name: name.Str, Key: key}, Text: value.Str}
+		cell := Cell{Column: Column{Name: name.Str, Key: keys.of(name.Str)}, Text: value.Str}
 		if value.Type != gjson.String && value.Type != gjson.Null {
 			cell.Text = value.Raw
 		}

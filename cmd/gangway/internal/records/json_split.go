@@ -2,7 +2,6 @@ package records
 
 import (
 	"bufio"
-	"bytes"
 	"errors"
 	"io"
 	"regexp"
@@ -12,10 +11,12 @@ import (
 
 var (
 	// listName matches the fields under which an export holds its rows, as in {"users": […]}.
+	// Only "users" counts further on in a file, as in a list of realms.
 	listName     = regexp.MustCompile(`(?i)^(users|user|account|data|items|rows|results)$`)
 	errNoObject  = problem.New("invalid_json", "A row must be a JSON object.")
 	errTooDeep   = problem.New("too_deep", "The row is nested more than %d levels deep.", deepestJSON)
-	errCutOff    = problem.New("cut_off", "The file ends in the middle of its JSON. It may have been cut off.")
+	errListFirst = problem.New("invalid_json", "This was taken for a wrapper around the rows, because a list such as users comes before its address. Put the address first.")
+	errCutOff    = errors.New("it ends in the middle of its JSON, and may have been cut off")
 	errAbandoned = errors.New("the reader has stopped")
 )
 
@@ -30,17 +31,16 @@ type jsonValue struct {
 // quotes and brackets. Unlike json.Decoder it can so go on behind a bad row, and need not hold a long one in memory.
 type jsonSplitter struct {
 	text         *bufio.Reader
+	isAddress    func(name []byte) bool
 	yield        func(jsonValue) bool
+	values       int // how many have begun
 	line, column int // of the byte that was read last
 	atLineEnd    bool
 	buffer       []byte
 }
 
 func (s *jsonSplitter) run() error {
-	switch err := s.list(0, false); {
-	case errors.Is(err, errCutOff):
-		s.yield(jsonValue{line: s.line, fault: new(errCutOff)})
-	case !errors.Is(err, errAbandoned) && !errors.Is(err, io.EOF):
+	if err := s.list(0, false); !errors.Is(err, errAbandoned) && !errors.Is(err, io.EOF) {
 		return err
 	}
 	return nil
@@ -108,6 +108,8 @@ type scan struct {
 // value reads one value, whose first byte has been read. It yields it, or the rows that it wraps.
 func (s *jsonSplitter) value(b byte, inList, wrapped bool) (err error) {
 	v := scan{jsonValue: jsonValue{line: s.line, column: s.column, text: s.buffer[:0]}}
+	s.values++
+	isWholeFile := s.values == 1 && !inList
 	if b != '{' {
 		v.fault = new(errNoObject)
 	}
@@ -115,7 +117,10 @@ func (s *jsonSplitter) value(b byte, inList, wrapped bool) (err error) {
 		if v.length > hopelessRow && !v.isWrapper {
 			return errHopeless(v.line)
 		}
-		if b == '[' && !v.inString && v.depth == 2 && !wrapped && !v.hasAddress && listName.Match(v.name) {
+		mayWrap := !wrapped && !v.hasAddress && !v.inString
+		if mayWrap && b == ':' && v.depth == 1 {
+			v.hasAddress = s.isAddress(v.name)
+		} else if mayWrap && b == '[' && v.depth == 2 && (string(v.name) == "users" || isWholeFile && listName.Match(v.name)) {
 			if err := s.list(2, true); err != nil {
 				return err
 			}
@@ -127,6 +132,9 @@ func (s *jsonSplitter) value(b byte, inList, wrapped bool) (err error) {
 			return cutOffIf(true, err)
 		}
 		v.onOneLine = v.onOneLine || s.line == v.line && !isSpace(b)
+	}
+	if v.isWrapper && v.hasAddress {
+		v.isWrapper, v.fault = false, new(errListFirst)
 	}
 	if s.buffer = v.text; !v.isWrapper && !s.yield(v.jsonValue) {
 		return errAbandoned
@@ -171,8 +179,6 @@ func (v *scan) take(b byte) {
 		if v.inString = true; v.depth == 1 {
 			v.name = v.name[:0]
 		}
-	case b == ':' && v.depth == 1 && !v.hasAddress:
-		v.hasAddress = bytes.EqualFold(v.name, []byte("email"))
 	case b == '{' || b == '[':
 		if v.depth++; v.depth > deepestJSON && v.fault == nil {
 			v.fault = new(errTooDeep)

@@ -14,12 +14,13 @@ import (
 const (
 	longestRow   = 1 << 20
 	mostRowLines = 1000
+	mostColumns  = 1000
 	deepestJSON  = 32
 	// A row that goes on beyond this ends the reading, since the file is then hardly a list of people.
 	hopelessRow = 64 << 20
 )
 
-var errLongRow = problem.New("too_long", "The row is longer than %d MiB.", longestRow>>20)
+var errLongRow = problem.New("too_long", "The row is longer than %d MiB or %d columns.", longestRow>>20, mostColumns)
 
 func errHopeless(line int) error {
 	return fmt.Errorf("line %d: the row is longer than %d MiB; the limit is %d MiB", line, hopelessRow>>20, longestRow>>20)
@@ -31,6 +32,10 @@ type Record struct {
 	Cells []Cell
 	// Fault says why it could not be read, and then there are no cells. Its Field is the column, if that is known.
 	Fault *problem.Problem
+	// IsShort is set on a row of CSV with fewer cells than the header has headings.
+	IsShort bool
+	// MayBeCut is set on a CSV file's last row if it has no line ending, and alone lacks some cells.
+	MayBeCut bool
 }
 
 // Cell is one value. JSON's null is empty, and its objects and lists are their own text.
@@ -46,7 +51,8 @@ type Column struct {
 	Number int    // from 1; 0 in JSON
 }
 
-func (c Column) String() string {
+// Label names the column for a message.
+func (c Column) Label() string {
 	switch {
 	case c.Number == 0:
 		return c.Name

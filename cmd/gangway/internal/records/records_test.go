@@ -92,10 +92,10 @@ func TestAFileAsPeopleSaveItGivesTheSameRecords(t *testing.T) {
 	separated := func(by string) string {
 		return strings.ReplaceAll("email;name\nmira@example.com;Holt, Mira\nnoor@example.com;Noor Müller", ";", by)
 	}
-	sheet := [][]any{{"Our people"}, {}, {"E-Mail", "Name"}, {"mira@example.com", "Holt, Mira"}, {}, {"noor@example.com", "Noor Müller"}}
+	sheet := [][]any{{"Our people"}, {}, {"E-Mail", "Name"}, {"mira@example.com", "Holt, Mira", "a note"}, {}, {"noor@example.com", "Noor Müller"}}
 	forms := map[string]string{
 		"commas": table, "semicolons": separated(";"), "tabs": separated("\t"), "bars": separated(" | "), "named separator": "sep=~\n" + separated("~"),
-		"title":          "Email\n\"Exported by\",admin@example.com\n,,\n\n" + table + ",\n\n\x1a",
+		"title":          "\"Exported by\",admin@example.com\nEmail\n,,\n\n" + table + ",\n\n\x1a",
 		"spelt header":   strings.Replace(table, "email,name", ` E-Mail , "NAME" ,`, 1),
 		"joined":         strings.Replace(table, "\nnoor", "\n\ufeffemail,name\nnoor", 1),
 		"lines of JSON":  mira + "\n\n" + noor,
@@ -140,12 +140,18 @@ func TestABadRowCostsNoOther(t *testing.T) {
 		`{"email":a}` + "\nnull\n" + `{"email":"b"`: "1:10:invalid_json 2::invalid_json 3:12:invalid_json",
 		"// ours\n" + `{"email":"b"}`:               "1::invalid_json b|",
 
-		"[\n  {\"email\":\"a\",\n  {\"email\":\"b\"}\n]": "2:2:invalid_json b|",
-		`[{"email":"a"},7,"b",{"email":"c"},{"em`:        "a| 1::invalid_json 1::invalid_json c| 1::cut_off",
-		`{"users":[{"email":"a"}]`:                       "a| 1::cut_off",
-		`[{"a":` + deep + `},{"email":"b"}]`:             "1::too_deep b|",
-		`[{"a":"` + long + `"},{"email":"b"}]`:           "1::too_long b|",
-		`{"a":"` + long + `","users":[{"email":"b"}]}`:   "b|",
+		"[\n  {\"email\":\"a\",\n  {\"email\":\"b\"}\n]":           "2:2:invalid_json b|",
+		`[{"email":"a"},7,"b",{"email":"c"}]`:                      "a| 1::invalid_json 1::invalid_json c|",
+		`[{"items":[{"email":"x"}],"email":"a"}]`:                  "a|",
+		`{"data":[],"E-Mail":"a"}{"data":[],"email":"b"}`:          "1::invalid_json b|",
+		"email,notes\na@x.io\n\nemail,name\nb@x.io":                "a@x.io| email| b@x.io|",
+		"email,by,status\n,Email,Name\nb@x.io":                     "| b@x.io|",
+		"email,name\na@x.io,\"call\nb@x.io,B\nc@x.io,27\"":         "2:2:open_quote b@x.io|B c@x.io|27\"",
+		"email,name\na@x.io,\"ask\nher, b@x.io\"":                  "a@x.io|ask\nher, b@x.io",
+		"email,name\na" + strings.Repeat(",", mostColumns) + "\nb": "2::too_long b|",
+		`[{"a":` + deep + `},{"email":"b"}]`:                       "1::too_deep b|",
+		`[{"a":"` + long + `"},{"email":"b"}]`:                     "1::too_long b|",
+		`{"a":"` + long + `","users":[{"email":"b"}]}`:             "b|",
 	} {
 		rows, err := read(t, content)
 		require.NoError(t, err)
@@ -163,6 +169,9 @@ func TestAFaultOfTheWholeFileIsNamed(t *testing.T) {
 	for cause, content := range map[string]string{
 		"more than 250 times its size":    archive.String(),
 		"damaged or cut off":              gzipped("email\nmira@example.com\n")[:30],
+		"may have been cut off":           `{"users":[{"email":"a"}]`,
+		"ends in the middle":              `[{"email":"a"},{"em`,
+		"a cell is longer":                packed(t, "<c"+strings.Repeat(` a=""`, longestRow)+"/>", ""),
 		"old or encrypted Excel file":     "\xd0\xcf\x11\xe0",
 		"neither a table":                 "\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR",
 		"all have addresses: choose one":  excelFile(t, people, people),
@@ -201,14 +210,14 @@ func packed(t testing.TB, rows, texts string) string {
 const (
 	sampleRows = `<x:row><x:c t="s"><x:v>0</x:v></x:c><x:c r="AB1" t="inlineStr"><x:is><x:t>name</x:t></x:is></x:c></x:row>
 		<row r="5"><c t="str"><f>A1</f><v>a_x005F_x0041_</v></c><c r="AB5" t="s"><v>2</v></c><c r="XFD5" s="1"/></row>
-		<row><c r="ZZZZ6"><v>1</v></c></row>`
+		<row><c r="ZZZZ6"><v>1</v></c></row><row><c><f>1=1</f><v/></c></row>`
 	sampleTexts = `<si><t>email</t></si><si/><si><r><t>Mi</t></r> <r><rPr><b/></rPr><t>ra_xD83D__xDE00_</t></r><rPh><t>ミラ</t></rPh></si>`
 )
 
 func TestTheWaysToWriteASheet(t *testing.T) {
 	rows, err := read(t, packed(t, sampleRows, sampleTexts))
 	require.NoError(t, err)
-	assert.Equal(t, []string{"a_x0041_|Mira😀", "6::too_long"}, rows)
+	assert.Equal(t, []string{"a_x0041_|Mira😀", "6::too_long", "7:1:invalid"}, rows)
 
 	_, err = read(t, packed(t, sampleRows, `<si><t>email</t></si>`))
 	require.ErrorContains(t, err, "a text that the workbook lacks")
@@ -240,7 +249,7 @@ func FuzzRoundTrip(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, name string) {
-		if !utf8.ValidString(name) || strings.ContainsAny(name, "\r\x00\x1a") || strings.Count(name, "\n") >= mostRowLines {
+		if !utf8.ValidString(name) || strings.ContainsAny(name, "\r\x00\x1a") || strings.Count(name, "\n") >= mostRowLines || strings.Contains(name, "\n") && strings.Contains(name, "@") {
 			return
 		}
 		assert.Equal(t, name, Unguard(Guard(name)))

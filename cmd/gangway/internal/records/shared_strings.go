@@ -28,9 +28,8 @@ func (s *sharedStrings) load(w *workbook, part string) error {
 	texts, ends := bufio.NewWriter(s.texts), bufio.NewWriter(s.ends) // Flush has their errors
 	var end uint64
 	_, _ = ends.Write(make([]byte, 8))
-	err := w.walk(part, "si", func(xml.StartElement) {}, func(element, text string) error {
+	err := w.walk(part, func(xml.StartElement) {}, func(element, text string) error {
 		if element == "si" {
-			text = text[:min(len(text), longestRow+1)] // enough to refuse its row
 			s.count, end = s.count+1, end+uint64(len(text))
 			_, _ = texts.WriteString(text)
 			_, _ = ends.Write(binary.LittleEndian.AppendUint64(ends.AvailableBuffer(), end))

@@ -11,9 +11,14 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf16"
+
+	"github.com/gangway/gangway/internal/problem"
 )
 
-const mostColumns = 16384 // Excel's
+// longestToken bounds an XML tag or text, which the decoder holds in memory many times over.
+const longestToken = 4 * longestRow
+
+var errNoResult = problem.New("invalid", "This formula has never been calculated. Open the workbook in a spreadsheet program, and save it.")
 
 // rowsOf gives the stored values and not their look: a date is a number of days, and a boolean is 1 or 0.
 func (w *workbook) rowsOf(s sheet) iter.Seq2[row, error] {
@@ -21,23 +26,29 @@ func (w *workbook) rowsOf(s sheet) iter.Seq2[row, error] {
 		var (
 			found          row
 			column, length int
-			isShared       bool
+			kind           string
+			isFormula      bool
 		)
 		start := func(element xml.StartElement) {
 			switch element.Name.Local {
 			case "row":
-				found, column, length = row{line: max(atoi(attribute(element, "r")), found.line+1)}, 0, 0
+				found, column, length = row{line: max(atoi(attribute(element, "r")), found.line+1), inSheet: true}, 0, 0
 			case "c":
-				column, isShared = max(columnOf(attribute(element, "r")), column+1), attribute(element, "t") == "s"
+				column, kind, isFormula = max(columnOf(attribute(element, "r")), column+1), attribute(element, "t"), false
+			case "f":
+				isFormula = true
 			}
 		}
-		err := w.walk(s.part, "row", start, func(element, text string) (err error) {
+		err := w.walk(s.part, start, func(element, text string) (err error) {
 			if element == "row" && !yield(found, nil) {
 				return errAbandoned
-			} else if element != "c" || text == "" || found.fault != nil {
+			} else if element == "c" && isFormula && text == "" && kind != "str" {
+				found.fault = new(errNoResult.On(strconv.Itoa(column)))
+			}
+			if element != "c" || text == "" || found.fault != nil {
 				return nil
 			}
-			if isShared {
+			if kind == "s" {
 				text, err = w.strings.get(text)
 			}
 			if length += len(text); length > longestRow || column > mostColumns {
@@ -73,21 +84,22 @@ func columnOf(reference string) (column int) {
 	return column
 }
 
-// walk streams a part. end gets the text of a cell or of a shared string with its element. Each unit, such as a row, has a limit.
-func (w *workbook) walk(name, unit string, start func(xml.StartElement), end func(element, text string) error) error {
+// walk streams a part. end gets the text of a cell or of a shared string with its element. It is cut where it is too long for any row.
+func (w *workbook) walk(name string, start func(xml.StartElement), end func(element, text string) error) error {
 	part, err := w.openPart(name)
 	if err != nil {
 		return err
 	}
 	defer part.Close()
-	limited := &io.LimitedReader{R: part, N: hopelessRow}
+	limited := &io.LimitedReader{R: part}
 	decoder := xml.NewDecoder(bufio.NewReaderSize(limited, 32<<10))
 	var text []byte
 	for inText, inReadingAid := false, false; ; {
+		limited.N = longestToken
 		token, err := decoder.RawToken()
 		switch {
 		case err != nil && limited.N == 0:
-			return fmt.Errorf("a row is longer than %d MiB", hopelessRow>>20)
+			return fmt.Errorf("a cell is longer than %d MiB", longestToken>>20)
 		case errors.Is(err, io.EOF):
 			return nil
 		case err != nil:
@@ -103,16 +115,13 @@ func (w *workbook) walk(name, unit string, start func(xml.StartElement), end fun
 			start(token)
 		case xml.CharData:
 			if inText && !inReadingAid {
-				text = append(text, token...)
+				text = append(text, token[:min(len(token), longestRow+1-len(text))]...)
 			}
 		case xml.EndElement:
 			element, content := token.Name.Local, ""
 			inText, inReadingAid = false, inReadingAid && element != "rPh"
 			if element == "c" || element == "si" {
 				content = unescape(string(text))
-			}
-			if element == unit {
-				limited.N = hopelessRow
 			}
 			if err := end(element, content); err != nil {
 				return err

@@ -1,9 +1,9 @@
 package records
 
 import (
+	"cmp"
 	"iter"
 	"slices"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/gangway/gangway/internal/account"
@@ -21,6 +21,9 @@ type row struct {
 	line  int
 	cells []string
 	fault *problem.Problem
+
+	inSheet  bool // its cells cannot have shifted
+	mayBeCut bool
 }
 
 func isFilled(cell string) bool { return account.Trim(cell) != "" }
@@ -33,11 +36,14 @@ type table struct {
 	header     []Column // nil if there is none
 	headerLine int
 	weight     int
-	width      int // of the header, or else of the first row; 0 for an empty table
+	width      int // the filled cells of the header, or else all of the first row; 0 for an empty table
+	// addressInTitle is the first line above the header that holds an address, or 0.
+	addressInTitle int
 }
 
+// findHeader takes the best row before the addresses begin. A title may hold the word "email" too, but has fewer cells.
 func findHeader(rows iter.Seq2[row, error], weigh func(key string) int) (table, error) {
-	t, seen := table{rows: rows}, 0
+	t, seen, firstAddress := table{rows: rows}, 0, 0
 	for r, err := range rows {
 		if err != nil {
 			return t, err
@@ -46,26 +52,38 @@ func findHeader(rows iter.Seq2[row, error], weigh func(key string) int) (table, 
 		}
 		if seen++; seen == 1 {
 			t.width = max(len(r.cells), 1)
-		} else if seen > headerSearch {
-			break
 		}
-		if columns, weight := r.asHeader(weigh); weight >= HeaderWeight && weight > t.weight {
-			t.header, t.headerLine, t.weight, t.width = columns, r.line, weight, len(columns)
+		isData := slices.ContainsFunc(r.cells, isAddress)
+		if seen > headerSearch || isData && t.header != nil {
+			break
+		} else if isData {
+			firstAddress = cmp.Or(firstAddress, r.line)
+			continue
+		}
+		if columns, weight, filled := r.asHeader(weigh); weight >= HeaderWeight && (t.header == nil || filled > t.width && weight >= t.weight) {
+			t.header, t.headerLine, t.weight, t.width, t.addressInTitle = columns, r.line, weight, filled, firstAddress
 		}
 	}
 	return t, nil
 }
 
-// asHeader gives no weight to a row with an address, which is data even if it also holds the word "email".
-func (r row) asHeader(weigh func(key string) int) (columns []Column, weight int) {
+func isAddress(cell string) bool {
+	_, err := account.ParseEmail(cell)
+	return err == nil
+}
+
+func (r row) asHeader(weigh func(key string) int) (columns []Column, weight, filled int) {
 	for i, cell := range r.cells {
-		if _, err := account.ParseEmail(cell); err == nil {
-			return nil, 0
-		}
 		name := account.OneLine(account.Trim(cell))
-		columns, weight = append(columns, Column{Name: name, Key: Key(name), Number: i + 1}), weight+weigh(Key(name))
+		if columns, weight = append(columns, Column{Name: name, Key: Key(name), Number: i + 1}), weight+weigh(Key(name)); name != "" {
+			filled++
+		}
 	}
-	return columns, weight
+	return columns, weight, filled
+}
+
+func (f *File) use(t table) {
+	f.Header, f.records, f.AddressInTitle = t.header, t.records, t.addressInTitle
 }
 
 func (t table) records(yield func(Record, error) bool) {
@@ -99,35 +117,11 @@ func (t table) record(r row) Record {
 		}
 		switch cell := cells[i]; {
 		case !utf8.ValidString(cell.Text):
-			return faulty(r.line, errNotUTF8.On(cell.Column.String()))
-		case t.header != nil && i >= len(t.header) && isFilled(cell.Text):
+			return faulty(r.line, errNotUTF8.On(cell.Label()))
+		case t.header != nil && !r.inSheet && i >= len(t.header) && isFilled(cell.Text):
 			return faulty(r.line, problem.New("too_many_cells",
-				"The header has only %d columns. A cell that holds the separator must be in quotes.", len(t.header)).On(cell.Column.String()))
+				"The header has only %d columns. A cell that holds the separator must be in quotes.", len(t.header)).On(cell.Label()))
 		}
 	}
-	return Record{Line: r.line, Cells: cells}
-}
-
-// A spreadsheet runs a cell as a formula if it starts with one of these.
-const formulaStarts = "=+-@\t\r\n＝＋－＠"
-
-func looksLikeFormula(text string) bool {
-	first, size := utf8.DecodeRuneInString(strings.TrimLeft(text, "'"))
-	return size > 0 && strings.ContainsRune(formulaStarts, first)
-}
-
-// Guard puts an apostrophe before text that a spreadsheet would run as a formula, or that Unguard would change.
-func Guard(text string) string {
-	if looksLikeFormula(text) {
-		return "'" + text
-	}
-	return text
-}
-
-// Unguard reverses Guard.
-func Unguard(text string) string {
-	if looksLikeFormula(text) {
-		return strings.TrimPrefix(text, "'")
-	}
-	return text
+	return Record{Line: r.line, Cells: cells, IsShort: !r.inSheet && t.header != nil && len(r.cells) < t.width, MayBeCut: r.mayBeCut}
 }

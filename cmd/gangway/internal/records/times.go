@@ -32,7 +32,9 @@ var (
 	numberTime = regexp.MustCompile(`^\d+([.,]\d+)?(e\+?\d\d?)?$`)
 	clockTime  = regexp.MustCompile(`(?:^|t|[ ,_]+(?:at )?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(?:([ap])\.? ?m\.?)? ?(z|utc|gmt)? ?(?:([+-])(\d\d?):?(\d\d)?)?(?: utc| \(.*\)|\[.*\])?`)
 	dateParts  = regexp.MustCompile(`^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?([-/., ]+)(\d\d?|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]+(\d{1,4})\.?$`)
-	months     = strings.Fields("january february march april may june july august september october november december")
+	// yearInDoubt may also start with the year.
+	yearInDoubt = regexp.MustCompile(`^\d\d-\d\d-\d\d\b`)
+	months      = strings.Fields("january february march april may june july august september october november december")
 )
 
 // Parse returns a problem.Problem for what is no date, or may be either of two.
@@ -40,7 +42,7 @@ func (c Calendar) Parse(text string) (time.Time, error) {
 	if moment, err := time.Parse(time.RFC3339, text); err == nil {
 		return moment, nil
 	}
-	invalid := problem.New("invalid", "%.40q is no date that Gangway can read. Use a form such as 2024-04-03 09:30:00+02:00.", text)
+	invalid := problem.New("invalid", "This is no date that Gangway can read. Use a form such as 2024-04-03 09:30:00+02:00.")
 	spelled, zone := plain(text), cmp.Or(c.Zone, time.UTC)
 	if numberTime.MatchString(spelled) {
 		if moment, ok := c.parseNumber(spelled, zone); ok {
@@ -75,7 +77,7 @@ func IsAmbiguous(err error) bool { return errors.Is(err, problem.Problem{Reason:
 
 // OrderOf returns the order that a date such as 25/04/2024 proves, or "".
 func OrderOf(text string) DateOrder {
-	if start := strings.IndexAny(text, "/-"); start < 1 || start > 2 {
+	if start := strings.IndexAny(text, "/-"); start < 1 || start > 2 || yearInDoubt.MatchString(text) {
 		return ""
 	}
 	_, dayFirstErr := Calendar{Order: DayFirst}.Parse(text)
@@ -120,6 +122,8 @@ func (c Calendar) parseDate(text string) (year, month, day int, ambiguous bool) 
 		return year, monthNamed(first), b, false
 	case b == 0:
 		return year, monthNamed(second), a, false
+	case c.Order == "" && yearInDoubt.MatchString(text):
+		return year, min(a, b), max(a, b), true
 	case c.Order == MonthFirst, c.Order == "" && b > 12:
 		return year, a, b, false
 	}

@@ -35,6 +35,8 @@ func TestTheUsualSpellingsOfATime(t *testing.T) {
 func TestWhatADateLeavesOpenIsSettledByTheCalendar(t *testing.T) {
 	_, err := Calendar{}.Parse("03/04/2024")
 	require.ErrorContains(t, err, "--date-order")
+	_, err = Calendar{}.Parse("24-01-15")
+	assert.True(t, IsAmbiguous(err) && OrderOf("24-01-15") == "")
 	assert.Equal(t, []DateOrder{"", DayFirst, MonthFirst, ""}, []DateOrder{OrderOf("03/04/2024"), OrderOf("13-04-2024 10:00"), OrderOf("4/13/24"), OrderOf("2024-04-13")})
 
 	for text, c := range map[string]Calendar{
@@ -50,8 +52,8 @@ func TestWhatADateLeavesOpenIsSettledByTheCalendar(t *testing.T) {
 }
 
 func TestTheUsualSpellingsOfAFlag(t *testing.T) {
-	for text, want := range map[string]bool{"TRUE": true, "t": true, "1": true, " Yes ": true, "WAHR": true, "False": false, "f": false, "0": false, "no": false, "": false, "NULL": false} {
-		flag, err := ParseBool(text)
+	for text, want := range map[string]bool{"TRUE": true, "t": true, "1": true, "Yes": true, "WAHR": true, "False": false, "f": false, "0": false, "no": false, "": false, "NULL": false} {
+		flag, err := ParseBool(" " + text)
 		require.NoError(t, err)
 		assert.Equal(t, want, flag, text)
 	}

@@ -37,7 +37,8 @@ func (f *File) openWorkbook(options Options) error {
 		return fmt.Errorf("it cannot be read as an XLSX workbook: %w", err)
 	}
 	chosen, err := book.chooseSheet(options)
-	f.Header, f.records, f.Counts1904 = chosen.header, chosen.records, book.counts1904
+	f.use(chosen)
+	f.Counts1904 = book.counts1904
 	return err
 }
 
@@ -54,7 +55,7 @@ func (w *workbook) open(f *File) error {
 	var unpacked int64 // archive/zip reads no part beyond the size that it declares
 	for _, part := range archive.File {
 		w.parts[strings.ToLower(strings.ReplaceAll(part.Name, `\`, "/"))] = part
-		unpacked += int64(min(part.UncompressedSize64, mostUnpacked+1)) //nolint:gosec // it was just bounded
+		unpacked += int64(min(part.UncompressedSize64, mostUnpacked+1))
 	}
 	if err := checkUnpacked(f.size, unpacked); err != nil {
 		return err
@@ -100,8 +101,13 @@ func (w *workbook) readIndex() (stringsPart string, err error) {
 		}
 	}
 	w.sheets, w.counts1904 = index.Sheets, index.Properties.Date1904
+	taken := map[string]bool{}
 	for i := range w.sheets {
-		w.sheets[i].part = targets[w.sheets[i].Relation]
+		part := targets[w.sheets[i].Relation]
+		if w.sheets[i].part = part; part != "" && taken[part] { // it would be unpacked again for each
+			return "", errors.New("two sheets have the same content")
+		}
+		taken[part] = true
 	}
 	return stringsPart, nil
 }
