@@ -2424,6 +2424,15 @@ components:
         createdAt: {$ref: '#/components/schemas/Time'}
         nextAttemptAt: {$ref: '#/components/schemas/TimeOrNull'}
         finishedAt: {$ref: '#/components/schemas/TimeOrNull'}
+        receipt: {$ref: '#/components/schemas/MailReceipt'}
+    MailReceipt:
+      type: object
+      description: Only on a mail that a server has taken
+      required: [server, address, reply]
+      properties:
+        server: {type: string, enum: [primary, fallback]}
+        address: {type: string, example: 'smtp.example.com:587'}
+        reply: {type: string, example: '250 2.0.0 Ok: queued as 4F2A1'}
     JobHistory:
       type: object
       required: [uuid, appUuid, userUuid, kind, state, attempts, lastError, requestId, createdAt, nextAttemptAt, finishedAt, errors]
@@ -2439,6 +2448,7 @@ components:
         createdAt: {$ref: '#/components/schemas/Time'}
         nextAttemptAt: {$ref: '#/components/schemas/TimeOrNull'}
         finishedAt: {$ref: '#/components/schemas/TimeOrNull'}
+        receipt: {$ref: '#/components/schemas/MailReceipt'}
         errors:
           type: array
           items:

@@ -34,6 +34,8 @@ type JobStatus struct {
 	CreatedAt     Time       `json:"createdAt"`
 	NextAttemptAt *Time      `json:"nextAttemptAt"`
 	FinishedAt    *Time      `json:"finishedAt"`
+
+	Receipt *MailReceipt `json:"receipt,omitempty"`
 }
 
 // JobHistory is a job with the error of each attempt that had one.
@@ -51,7 +53,7 @@ type AttemptError struct {
 
 const (
 	jobStatusColumns = `id, app_id, user_id, kind, state, attempts, last_error, nullif(request_id, ''), created_at,
-		CASE state WHEN 'pending' THEN due_at END, finished_at`
+		CASE state WHEN 'pending' THEN due_at END, finished_at, data->'receipt'`
 	jobHistoryColumns = jobStatusColumns + `, (
 		SELECT coalesce(jsonb_agg(jsonb_build_object('attempt', attempt, 'error', error, 'at', e.created_at) ORDER BY attempt), '[]')
 		FROM job_errors e WHERE job_id = jobs.id)`

@@ -47,6 +47,15 @@ type JobData struct {
 	Resent bool `json:"resent,omitempty"`
 	// Actor is whose request the job carries out.
 	Actor *Actor `json:"actor,omitempty"`
+	// Receipt lies here because a reply may quote the address, and every release wipes a job's data at an erasure.
+	Receipt *MailReceipt `json:"receipt,omitempty"`
+}
+
+// MailReceipt says which server has taken a job's mail.
+type MailReceipt struct {
+	Server  string `json:"server"` // primary or fallback
+	Address string `json:"address"`
+	Reply   string `json:"reply"`
 }
 
 // Claim takes the task's job for the length of the lease, or returns ErrNotFound
@@ -81,15 +90,24 @@ func (j Jobs) SetWaiting(ctx context.Context, job Job, waiting bool) error {
 	return missingAs(change(ctx, j.db.pool, `UPDATE jobs SET waiting = $3`+ours, job.UUID, job.Fence, waiting), ErrClaimLost)
 }
 
-// Finish marks the job done.
+// Finish marks the job done, and stores the Receipt of its data if it has one.
 func (j Jobs) Finish(ctx context.Context, job Job) error {
-	_, err := commitOne[struct{ ID uuid.UUID }](ctx, j.db, finish+` RETURNING id`, job.UUID, job.Fence)
+	statement, args := finish, []any{job.UUID, job.Fence}
+	if receipt := job.Data.Receipt; receipt != nil {
+		kept := JobData{Receipt: &MailReceipt{Server: receipt.Server, Address: receipt.Address, Reply: storable(receipt.Reply)}}
+		statement, args = markDone+`, data = coalesce(data, '{}') || $3`+stillOpen, append(args, kept)
+	}
+	_, err := commitOne[struct{ ID uuid.UUID }](ctx, j.db, statement+` RETURNING id`, args...)
 	return missingAs(err, ErrClaimLost)
 }
 
 // finish also works after the lease has run out, as long as nobody else has claimed
 // the job. The work is done by then, and refusing to record that would only repeat it.
-const finish = `UPDATE jobs SET state = 'done', finished_at = now() WHERE id = $1 AND fence = $2 AND state <> ALL ('{done,failed,cancelled}')`
+const (
+	markDone  = `UPDATE jobs SET state = 'done', finished_at = now()`
+	stillOpen = ` WHERE id = $1 AND fence = $2 AND state <> ALL ('{done,failed,cancelled}')`
+	finish    = markDone + stillOpen
+)
 
 // finishWith locks the job's user, runs effect, and marks the job as done, all in one transaction.
 func (db *database) finishWith(ctx context.Context, job Job, effect func(*transaction, Account) error) error {

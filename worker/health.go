@@ -11,7 +11,7 @@ func (w *Worker) Checks() []health.Check {
 		{Name: "redis", Run: w.broker.Announce}, // a write, because a replica or a full Redis still answers PING
 	}
 	if w.post != nil {
-		checks = append(checks, health.Check{Name: "smtp", Run: w.post.Ready})
+		checks = append(checks, w.post.Checks()...)
 	}
 	return checks
 }

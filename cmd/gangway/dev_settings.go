@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gangway/gangway/internal/config"
 	"github.com/gangway/gangway/internal/dev/devstack"
 	"github.com/gangway/gangway/store"
 )
@@ -43,6 +44,11 @@ func (d *dev) completeSettings() error {
 		"GANGWAY_MAIL_FROM":    d.settings.lookup("GANGWAY_MAIL_FROM"),
 		"GANGWAY_TLS_CERT":     "",
 		"GANGWAY_TLS_KEY":      "",
+	}
+	for _, setting := range config.Settings { // no mail may leave by a real server
+		if setting.Name == "GANGWAY_SMTP_FALLBACK_URL" || strings.HasPrefix(setting.Name, "GANGWAY_SMTP_OAUTH_") {
+			d.settings[setting.Name] = ""
+		}
 	}
 	return err
 }

@@ -79,6 +79,9 @@ func jobsShowCommand() *cobra.Command {
 				{"next try", clock(job.NextAttemptAt)}, {"finished", clock(job.FinishedAt)},
 				{"attempts", strconv.Itoa(job.Attempts)}, {"last error", orDash(job.LastError)},
 			}
+			if r := job.Receipt; r != nil {
+				rows = append(rows, row{"taken by", r.Address + " (" + r.Server + ")"}, row{"reply", r.Reply})
+			}
 			if job.Attempts > 0 {
 				rows = append(rows, row{}, row{"ATTEMPT", "ENDED", "RESULT"})
 			}

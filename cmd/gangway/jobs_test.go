@@ -36,7 +36,7 @@ func TestFindingAndMendingMailThatDidNotArrive(t *testing.T) {
 	app.Gangway("jobs", "retry", job)
 	app.Mail.Await(mira, 1)
 	app.Settle()
-	assert.Regexp(t, `\n1 .*550.*\n2 .*done`, app.Gangway("jobs", "show", job+".1"))
+	assert.Regexp(t, `taken by +127.0.0.1:\d+ \(primary\)\nreply +250 (?s:.*)\n1 .*550.*\n2 .*done`, app.Gangway("jobs", "show", job+".1"))
 	fails(t, exitFailure, app.Env, "jobs retry "+job, "the job is done")
 	fails(t, exitFailure, app.Env, "jobs cancel "+job, "already done")
 	fails(t, exitFailure, app.Env, "jobs show "+demoID.String(), "there is no job")

@@ -44,6 +44,12 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: The mail server keeps refusing us.
+      - alert: GangwayOneMailServerDown
+        expr: min by (server) (gangway_smtp_server_up) == 0 and on () gangway_smtp_server_up{server="fallback"}
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: One of the two mail servers cannot be used.
       - alert: GangwayJobsFailing
         expr: sum by (kind) (increase(gangway_jobs_total{outcome="failed"}[1h])) > 20
         for: 5m

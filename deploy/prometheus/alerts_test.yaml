@@ -128,3 +128,14 @@ tests:
         exp_alerts:
           - exp_labels: { severity: warning }
             exp_annotations: { summary: The list of disposable domains cannot be refreshed. }
+  - interval: 1m
+    input_series:
+      - { series: 'gangway_smtp_server_up{server="primary"}', values: 0x60 }
+      - { series: 'gangway_smtp_server_up{server="fallback"}', values: _x30 1x30 }
+    alert_rule_test:
+      - { alertname: GangwayOneMailServerDown, eval_time: 29m }
+      - alertname: GangwayOneMailServerDown
+        eval_time: 59m
+        exp_alerts:
+          - exp_labels: { severity: warning, server: primary }
+            exp_annotations: { summary: One of the two mail servers cannot be used. }

@@ -104,6 +104,27 @@ func TestValues(t *testing.T) {
 	assert.NotNil(t, redis.Options().TLSConfig)
 }
 
+func TestHalfOfXOAUTH2IsRefused(t *testing.T) {
+	const login, service = "smtp://hello@example.com@mail.example.com", "https://id.example.com/token"
+	for want, settings := range map[string][4]string{
+		"":                                 {login, service, "id", "secret"},
+		"set GANGWAY_SMTP_OAUTH_TOKEN_URL": {login},
+		"CLIENT_SECRET: XOAUTH2 needs it":  {login, service, "id"},
+		"TOKEN_URL: XOAUTH2 needs it":      {login, "", "id", "secret"},
+		"no server uses it":                {"smtp://user:password@mail.example.com", service, "id", "secret"},
+	} {
+		values := valid()
+		for i, name := range []string{"URL", "OAUTH_TOKEN_URL", "OAUTH_CLIENT_ID", "OAUTH_CLIENT_SECRET"} {
+			values["GANGWAY_SMTP_"+name] = settings[i]
+		}
+		if err := readAll(of(values)); want == "" {
+			require.NoError(t, err)
+		} else {
+			require.ErrorContains(t, err, want)
+		}
+	}
+}
+
 func FuzzSettings(f *testing.F) {
 	// These name files, or are parsed by pgx, which opens the files that they name.
 	readsFiles := regexp.MustCompile(`_DIR|_FILE|_TLS_|DATABASE`)

@@ -9,14 +9,11 @@ import (
 	"runtime"
 	"time"
 
-	gomail "github.com/wneessen/go-mail"
-
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/account/disposable"
 	"github.com/gangway/gangway/internal/account/password"
 	"github.com/gangway/gangway/internal/i18n"
 	"github.com/gangway/gangway/internal/mail/letter"
-	"github.com/gangway/gangway/internal/mail/mailer"
 	"github.com/gangway/gangway/internal/redisconn"
 	"github.com/gangway/gangway/internal/secret"
 )
@@ -115,40 +112,6 @@ func (e *Env) API() API {
 		api.TLS = &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}
 	}
 	return api
-}
-
-// Mail holds the settings of a worker that sends mail.
-type Mail struct {
-	Mailer    mailer.Options
-	PublicURL string
-	Gap       time.Duration // between two mails of the fleet; 0 for no cap
-}
-
-// Mail reads them.
-func (e *Env) Mail() Mail {
-	mail := Mail{
-		Gap: read(e, "GANGWAY_SMTP_RATE", parseRate),
-		Mailer: mailer.Options{
-			Server:      read(e, "GANGWAY_SMTP_URL", mailer.ParseURL),
-			From:        read(e, "GANGWAY_MAIL_FROM", account.ParseSender),
-			Hello:       read(e, "GANGWAY_SMTP_HELO", parseHostName),
-			Timeout:     read(e, "GANGWAY_SMTP_TIMEOUT", atLeast(100*time.Millisecond)),
-			DataTimeout: read(e, "GANGWAY_SMTP_DATA_TIMEOUT", atLeast(100*time.Millisecond)),
-			RootCAs:     read(e, "GANGWAY_SMTP_CA_FILE", loadAuthorities),
-		},
-	}
-	if public := read(e, "GANGWAY_PUBLIC_URL", parsePublicURL); public != nil {
-		mail.PublicURL = public.String()
-		mail.Mailer.Hello = cmp.Or(mail.Mailer.Hello, mailer.HelloName(public.Hostname()))
-	}
-	domain, selector := read(e, "GANGWAY_DKIM_DOMAIN", parseHostName), read(e, "GANGWAY_DKIM_SELECTOR", parseHostName)
-	if pem := e.text("GANGWAY_DKIM_KEY"); pem != "" {
-		key, err := gomail.PrivKeyFromPEM([]byte(pem))
-		if e.fail("GANGWAY_DKIM_KEY", err); err == nil && mail.Mailer.From != nil {
-			mail.Mailer.DKIM = mailer.NewSigner(cmp.Or(domain, mailer.Domain(mail.Mailer.From)), selector, key)
-		}
-	}
-	return mail
 }
 
 // Worker holds the settings of every worker.

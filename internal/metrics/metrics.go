@@ -54,4 +54,10 @@ var (
 	SMTPErrors = promauto.NewCounterVec(prometheus.CounterOpts{
 		Name: "gangway_smtp_errors_total", Help: "Mails that the mail server did not take.",
 	}, []string{"class"})
+	SMTPTaken = promauto.NewCounterVec(prometheus.CounterOpts{
+		Name: "gangway_smtp_taken_total", Help: "Mails that a mail server took.",
+	}, []string{"server"})
+	SMTPServerUp = promauto.NewGaugeVec(prometheus.GaugeOpts{
+		Name: "gangway_smtp_server_up", Help: "0 while a mail server is away, or has refused us the last mail.",
+	}, []string{"server"})
 )

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"net"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/wneessen/go-mail/smtp"
@@ -24,17 +23,28 @@ type conn struct {
 	timeout     time.Duration
 	dataTimeout time.Duration
 	lastUsed    time.Time
+	token       accessToken // zero without XOAUTH2
 }
 
-func dial(ctx context.Context, o *Options) (*conn, *Error) {
+func (m *Mailer) dial(ctx context.Context) (*conn, *Error) {
+	o := &m.options
+	var token accessToken
+	if m.tokens != nil {
+		var err error
+		if token, err = m.tokens.get(ctx, o.Timeout); err != nil {
+			return nil, &Error{Class: ClassAuth, step: "OAuth", cause: err}
+		}
+	}
 	socket, err := (&net.Dialer{Timeout: o.Timeout}).DialContext(ctx, "tcp", o.Server.Address())
 	if err != nil {
 		return nil, classify("connect", err)
 	}
-	c := &conn{socket: socket, timeout: o.Timeout, dataTimeout: cmp.Or(o.DataTimeout, 10*time.Minute)}
+	c := &conn{socket: socket, token: token, timeout: o.Timeout, dataTimeout: cmp.Or(o.DataTimeout, 10*time.Minute)}
 	defer context.AfterFunc(ctx, c.close)()
 	if failure := c.greet(ctx, o); failure != nil {
-		c.close()
+		if c.close(); failure.Class == ClassAuth && m.tokens != nil {
+			m.tokens.forget(token)
+		}
 		return nil, failure
 	}
 	return c, nil
@@ -47,7 +57,7 @@ func (c *conn) greet(ctx context.Context, o *Options) *Error {
 	if o.Server.Security == ImplicitTLS {
 		encrypted := tls.Client(c.socket, config)
 		if err := encrypted.HandshakeContext(ctx); err != nil {
-			return &Error{ClassTLS, "TLS", err}
+			return &Error{Class: ClassTLS, step: "TLS", cause: err}
 		}
 		stream = encrypted
 	}
@@ -60,38 +70,18 @@ func (c *conn) greet(ctx context.Context, o *Options) *Error {
 	}
 	if o.Server.Security == StartTLS {
 		if offered, _ := c.client.Extension("STARTTLS"); !offered {
-			return &Error{ClassTLS, "STARTTLS", errors.New("the server does not offer it")}
+			return &Error{Class: ClassTLS, step: "STARTTLS", cause: errors.New("the server does not offer it")}
 		}
 		if err := c.client.StartTLS(config); err != nil {
-			return &Error{ClassTLS, "STARTTLS", err}
+			return &Error{Class: ClassTLS, step: "STARTTLS", cause: err}
 		}
 	}
 	if o.Server.User != "" {
 		if err := c.logIn(o.Server); err != nil {
-			return &Error{ClassAuth, "AUTH", err}
+			return &Error{Class: ClassAuth, step: "AUTH", cause: err}
 		}
 	}
 	return nil
-}
-
-// logIn prefers PLAIN and LOGIN, because servers offer other mechanisms that
-// then fail for the account at hand.
-func (c *conn) logIn(s Server) error {
-	_, list := c.client.Extension("AUTH")
-	offered := strings.Fields(strings.ToUpper(list))
-	switch unencrypted := s.Security == Plaintext; {
-	case len(offered) == 0:
-		return errors.New("the server takes no login here: leave the user and password out")
-	case slices.Contains(offered, "PLAIN"):
-		return c.client.Auth(smtp.PlainAuth("", s.User, s.Password, s.Host, unencrypted))
-	case slices.Contains(offered, "LOGIN"):
-		return c.client.Auth(smtp.LoginAuth(s.User, s.Password, s.Host, unencrypted))
-	case slices.Contains(offered, "SCRAM-SHA-256"):
-		return c.client.Auth(smtp.ScramSHA256Auth(s.User, s.Password))
-	case slices.Contains(offered, "CRAM-MD5"):
-		return c.client.Auth(smtp.CRAMMD5Auth(s.User, s.Password))
-	}
-	return fmt.Errorf("the server offers no login that we know, only %q", list)
 }
 
 // send takes two round trips if the server allows pipelining, else four.
@@ -104,18 +94,18 @@ func (c *conn) send(ctx context.Context, e envelope) *Error {
 			if account.IsASCII(e.from) {
 				class = ClassRecipient
 			}
-			return &Error{class, "SMTPUTF8", errors.New("the address is not ASCII before the @, and the server does not support that")}
+			return &Error{Class: class, step: "SMTPUTF8", cause: errors.New("the address is not ASCII before the @, and the server does not support that")}
 		}
 		sender += " BODY=8BITMIME SMTPUTF8"
 	}
 	c.allow(c.timeout)
-	failure := c.converse(e, command{stepSender, sender, 25}, command{stepRecipient, "RCPT TO:<" + e.to + ">", 25}, command{"DATA", "DATA", replyGoAhead})
+	failure := c.converse(e, command{stepSender, sender, 25}, command{stepRecipient, "RCPT TO:<" + e.to + ">", 25}, command{stepData, "DATA", replyGoAhead})
 	if failure != nil {
 		return failure
 	}
 	if e.stillWanted != nil && !e.stillWanted() {
 		c.close() // after DATA, only hanging up keeps the server from taking a message
-		return &Error{ClassTemporary, stepMessage, errors.New("it was held back")}
+		return &Error{Class: ClassTemporary, step: stepMessage, cause: errHeldBack}
 	}
 
 	c.allow(2 * c.timeout)
@@ -127,7 +117,9 @@ func (c *conn) send(ctx context.Context, e envelope) *Error {
 	if err == nil {
 		// The server has the whole mail now. If we gave up on its reply, the retry would most likely deliver a second copy.
 		c.allow(c.dataTimeout)
-		_, _, err = c.client.Text.ReadResponse(25)
+		var code int
+		code, *e.reply, err = c.client.Text.ReadResponse(25)
+		*e.reply = fmt.Sprint(code, " ", *e.reply)
 	}
 	if err != nil {
 		return e.classifyRefusal(stepMessage, err)
@@ -174,12 +166,15 @@ func (c *conn) converse(e envelope, commands ...command) (first *Error) {
 
 // survives readies the session for the next mail after a refusal, if it can.
 func (c *conn) survives(failure *Error) bool {
-	if reply := failure.reply(); failure.Class == ClassConnection || reply != nil && reply.Code == 421 {
+	if reply := failure.reply(); failure.Class == ClassConnection || reply != nil && reply.Code == replyClosing {
 		return false
 	}
 	c.allow(c.timeout)
 	return c.client.Reset() == nil
 }
+
+// loginExpired reports whether the session has outlived its token. A server may refuse its mail from then on.
+func (c *conn) loginExpired() bool { return c.token.text != "" && time.Now().After(c.token.expires) }
 
 func (c *conn) allow(d time.Duration) { _ = c.socket.SetDeadline(time.Now().Add(d)) }
 

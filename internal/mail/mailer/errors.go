@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net/textproto"
+	"slices"
 )
 
 // Class says whose fault a failed send was.
@@ -27,25 +28,43 @@ type Error struct {
 	Class Class
 	step  string
 	cause error
+
+	// These are set where there are two servers.
+	role    string
+	earlier *Error // of the one that was tried first
 }
 
 // Error holds the server's reply, which may quote the address or the link.
-func (e *Error) Error() string {
+func (e *Error) Error() string { return e.withRoles((*Error).text) }
+
+// Redacted is safe for logs and Redis.
+func (e *Error) Redacted() string { return e.withRoles((*Error).redacted) }
+
+func (e *Error) withRoles(describe func(*Error) string) string {
+	switch {
+	case e.earlier != nil:
+		return fmt.Sprintf("%s (%s server), after %s", describe(e), e.role, e.earlier.withRoles(describe))
+	case e.role != "":
+		return fmt.Sprintf("%s (%s server)", describe(e), e.role)
+	}
+	return describe(e)
+}
+
+func (e *Error) text() string {
 	if reply := e.reply(); reply != nil {
 		return fmt.Sprintf("smtp %s: %d %s", e.step, reply.Code, reply.Msg)
 	}
 	return fmt.Sprintf("smtp %s: %v", e.step, e.cause)
 }
 
-// Redacted is safe for logs and Redis.
-func (e *Error) Redacted() string {
+func (e *Error) redacted() string {
 	if reply := e.reply(); reply != nil {
 		return fmt.Sprintf("smtp %s: reply %d (%s); `gangway jobs show` has its text", e.step, reply.Code, e.Class)
 	}
 	if _, garbled := errors.AsType[textproto.ProtocolError](e.cause); garbled {
 		return "smtp " + e.step + ": the reply is not SMTP"
 	}
-	return e.Error()
+	return e.text()
 }
 
 func (e *Error) reply() *textproto.Error {
@@ -56,7 +75,15 @@ func (e *Error) reply() *textproto.Error {
 // mayHaveArrived reports whether the connection broke while we waited for the server's verdict on the message.
 func (e *Error) mayHaveArrived() bool { return e.step == stepMessage && e.reply() == nil }
 
+// isOfMail reports whether the server has let us in, and then refused a mail.
+func (e *Error) isOfMail() bool {
+	return e.reply() != nil && slices.Contains([]string{stepSender, stepRecipient, stepData, stepMessage}, e.step)
+}
+
+var errHeldBack = errors.New("it was held back")
+
 const (
+	stepData      = "DATA"
 	stepSender    = "MAIL FROM"
 	stepRecipient = "RCPT TO"
 	stepMessage   = "message"

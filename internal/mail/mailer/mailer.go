@@ -16,6 +16,7 @@ const maxIdle = 30 * time.Second
 // Options configure a Mailer.
 type Options struct {
 	Server      Server
+	Fallback    Server // for a Failover; zero if there is none
 	From        *mail.Address
 	Hello       string
 	Timeout     time.Duration      // for the greeting and for the envelope
@@ -29,28 +30,44 @@ type Mailer struct {
 	options Options
 	breaker breaker
 	pool    pool
+	tokens  *tokens // nil without XOAUTH2
 }
 
 // New returns a Mailer that connects on first use.
-func New(options Options) *Mailer { return &Mailer{options: options} }
+func New(options Options) *Mailer {
+	m := &Mailer{options: options}
+	if oauth := options.Server.OAuth; oauth != nil {
+		m.tokens = &tokens{oauth: *oauth}
+	}
+	return m
+}
 
-// Send delivers one message. If the server does not take it, the error is an *Error.
+// Send is Deliver for a caller who does not need the reply.
 func (m *Mailer) Send(ctx context.Context, message Message) error {
+	_, err := m.Deliver(ctx, message)
+	return err
+}
+
+// Deliver sends one message, and returns the server's reply. If the server does not take it, the error is an *Error.
+func (m *Mailer) Deliver(ctx context.Context, message Message) (reply string, _ error) {
 	e, err := m.seal(message)
 	if err != nil {
-		return err
+		return "", err
 	}
 	if failure := m.deliver(ctx, e); failure != nil {
-		return failure
+		return "", failure
 	}
 	m.breaker.delivered()
-	return nil
+	return *e.reply, nil
 }
 
 func (m *Mailer) deliver(ctx context.Context, e envelope) (failure *Error) {
 	for patience := time.Now().Add(m.options.Timeout); ; {
 		var alive bool
-		if c := m.pool.take(); c != nil {
+		if c := m.pool.take(); c != nil && c.loginExpired() {
+			m.pool.release(c, false)
+			continue
+		} else if c != nil {
 			// Servers drop idle connections, and limit the mails on each. So if this connection has died,
 			// the mail is tried on a new one, unless it may have arrived and would then come twice.
 			failure, alive = m.sendOn(ctx, c, e)
@@ -59,7 +76,7 @@ func (m *Mailer) deliver(ctx context.Context, e envelope) (failure *Error) {
 			}
 		}
 		turnedAway := m.breaker.guard(ctx, func() *Error {
-			c, refusal := dial(ctx, &m.options)
+			c, refusal := m.dial(ctx)
 			if refusal != nil {
 				return refusal
 			}
@@ -91,7 +108,7 @@ func (m *Mailer) sendOn(ctx context.Context, c *conn, e envelope) (failure *Erro
 // Check connects, secures the connection and logs in, and sends nothing.
 func (m *Mailer) Check(ctx context.Context) error {
 	failure := m.breaker.guard(ctx, func() *Error {
-		c, failure := dial(ctx, &m.options)
+		c, failure := m.dial(ctx)
 		if failure == nil {
 			c.quit()
 		}

@@ -30,6 +30,7 @@ type envelope struct {
 	from, to    string
 	content     []byte
 	stillWanted func() bool
+	reply       *string // gets the server's last word on the message
 }
 
 // seal renders the whole message first, so a fault in it never reaches the server.
@@ -51,7 +52,7 @@ func (m *Mailer) seal(message Message) (envelope, error) {
 	}
 	content := bytes.NewBuffer(make([]byte, 0, 6<<10))
 	_, err := msg.WriteTo(content)
-	return envelope{from: from.Address, to: message.To.Wire, content: content.Bytes(), stillWanted: message.StillWanted}, err
+	return envelope{from: from.Address, to: message.To.Wire, content: content.Bytes(), stillWanted: message.StillWanted, reply: new(string)}, err
 }
 
 // Domain returns the part of an address after the @.

@@ -1,6 +1,7 @@
 package mailer
 
 import (
+	"errors"
 	"net/textproto"
 	"regexp"
 	"slices"
@@ -43,6 +44,7 @@ var (
 )
 
 const (
+	replyClosing           = 421
 	replyBadArgument       = 501
 	replyDomainTakesNoMail = 556 // RFC 7504
 )
@@ -96,4 +98,20 @@ func (e envelope) classifyRefusal(step string, cause error) *Error {
 		failure.Class = ClassTemporary
 	}
 	return failure
+}
+
+// mailboxCode is any status of the recipient's mailbox, such as that it is full.
+var mailboxCode = regexp.MustCompile(`^#?[45]\.2\.[012]\b`)
+
+// isOfServer reports whether another server might take the mail: this one is down, or refuses us and not the recipient.
+func (e *Error) isOfServer() bool {
+	reply := e.reply()
+	switch {
+	case e.Class == ClassRecipient || errors.Is(e.cause, errHeldBack):
+		return false
+	case e.Class != ClassTemporary || e.step != stepRecipient || reply.Code == replyClosing:
+		return true
+	}
+	words := names.ReplaceAllString(strings.ToLower(reply.Msg), "")
+	return !mailboxCode.MatchString(reply.Msg) && !strings.Contains(words, "mailbox") && aboutUsWords.MatchString(words)
 }

@@ -26,6 +26,7 @@ type Server struct {
 	Host, Port     string
 	Security       Security
 	User, Password string
+	OAuth          *OAuth // in place of the password
 }
 
 // Address returns host and port.
@@ -33,15 +34,21 @@ func (s Server) Address() string { return net.JoinHostPort(s.Host, s.Port) }
 
 // ParseURL reads smtp:// and smtps:// URLs. The login runs to the last @, so a
 // password works with its @, /, : and # percent-encoded or as they are.
-func ParseURL(raw string) (Server, error) {
+func ParseURL(raw string) (Server, error) { return ParseURLWith(raw, nil) }
+
+// ParseURLWith is ParseURL, but a user without a password logs in with oauth, unless that is nil.
+func ParseURLWith(raw string, oauth *OAuth) (Server, error) {
 	invalid := errors.New("use smtp://user:password@host:587, smtps://user:password@host:465 or smtp://host:25?tls=none")
 	scheme, rest, _ := strings.Cut(raw, "://")
 	var server Server
 	if at := strings.LastIndexByte(rest, '@'); at >= 0 {
 		user, password, _ := strings.Cut(rest[:at], ":")
 		server.User, server.Password, rest = unescape(user), unescape(password), rest[at+1:]
-		if server.User == "" || server.Password == "" {
-			return Server{}, errors.New("give both a user and a password, or neither")
+		if server.Password == "" {
+			server.OAuth = oauth
+		}
+		if server.User == "" || server.Password == "" && oauth == nil {
+			return Server{}, errors.New("give both a user and a password, or neither; for XOAUTH2, set GANGWAY_SMTP_OAUTH_TOKEN_URL")
 		}
 	}
 	u, err := url.Parse(scheme + "://" + rest)

@@ -13,6 +13,8 @@ import (
 type Check struct {
 	Name string
 	Run  func(context.Context) error
+	// Optional is set on one that is only shown.
+	Optional bool
 }
 
 type report struct {
@@ -39,7 +41,10 @@ func Ready(checks ...Check) http.HandlerFunc {
 		for i, check := range checks {
 			answer.Checks[check.Name] = "ok"
 			if errs[i] != nil {
-				status, answer.Status, answer.Checks[check.Name] = http.StatusServiceUnavailable, "unavailable", errs[i].Error()
+				answer.Checks[check.Name] = errs[i].Error()
+			}
+			if errs[i] != nil && !check.Optional {
+				status, answer.Status = http.StatusServiceUnavailable, "unavailable"
 				w.Header().Set("Retry-After", "2")
 			}
 		}

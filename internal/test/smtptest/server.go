@@ -26,8 +26,9 @@ import (
 // Options shape the server. The zero value takes any mail, unencrypted.
 type Options struct {
 	StartTLS, ImplicitTLS bool
-	User, Password        string   // required of clients, if set
-	Mechanisms            []string // PLAIN and LOGIN by default
+	User, Password        string            // required of clients, if set
+	Mechanisms            []string          // PLAIN and LOGIN by default
+	TakesToken            func(string) bool // judges a login by XOAUTH2
 	NoUTF8                bool
 	DropContent           bool          // keeps only the envelope
 	Arrivals              chan<- string // gets each mail's recipient, if set

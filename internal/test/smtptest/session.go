@@ -154,6 +154,8 @@ func (s *session) Auth(mechanism string) (sasl.Server, error) {
 	switch {
 	case !slices.Contains(s.AuthMechanisms(), mechanism):
 		return nil, smtp.ErrAuthUnknownMechanism
+	case mechanism == "XOAUTH2":
+		return &xoauth2Server{session: s}, nil
 	case mechanism == sasl.Login:
 		return &loginServer{check: check}, nil
 	}

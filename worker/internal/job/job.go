@@ -25,6 +25,8 @@ type Job struct {
 	// CheckClaim returns an error unless the job is surely still ours. A handler calls it before a step that
 	// cannot be undone, because a process that was frozen wakes up before it learns that its lease has run out.
 	CheckClaim func(context.Context) error
+	// KeepReceipt has the receipt of a mail stored when the job is marked as done.
+	KeepReceipt func(store.MailReceipt)
 }
 
 // FinalError is a failure that no retry can mend. The job fails at once.

@@ -30,21 +30,25 @@ type Options struct {
 // Office sends a worker's mail.
 type Office struct {
 	options Options
-	mailer  *mailer.Mailer
+	mailer  *mailer.Failover
 	senders map[string]chan struct{} // a semaphore for each queue
 }
 
 // NewOffice returns an Office that connects on first use.
 func NewOffice(options Options) *Office {
-	o := &Office{options: options, mailer: mailer.New(options.Settings.Mailer), senders: make(map[string]chan struct{})}
+	o := &Office{options: options, mailer: mailer.NewFailover(options.Settings.Mailer), senders: make(map[string]chan struct{})}
 	for queue, count := range options.Senders {
 		o.senders[queue] = make(chan struct{}, count)
 	}
 	return o
 }
 
-// Close ends the connections to the mail server.
-func (o *Office) Close() { o.mailer.Close() }
+// Close ends the connections to the mail servers.
+func (o *Office) Close() {
+	for _, route := range o.mailer.Routes {
+		route.Close()
+	}
+}
 
 // FactFinder reads what one mail has to say.
 type FactFinder func(context.Context, store.Job, *store.App) (letter.Facts, error)
@@ -96,9 +100,11 @@ func (o *Office) send(ctx context.Context, j job.Job, message mailer.Message) er
 		claimErr = j.CheckClaim(ctx)
 		return claimErr == nil
 	}
-	err := o.mailer.Send(ctx, message)
+	receipt, err := o.mailer.Send(ctx, message)
 	if claimErr != nil {
 		return claimErr
+	} else if err == nil {
+		j.KeepReceipt(store.MailReceipt{Server: receipt.Role, Address: receipt.Address, Reply: receipt.Reply})
 	}
 	if failure, ok := errors.AsType[*mailer.Error](err); ok {
 		metrics.SMTPErrors.WithLabelValues(string(failure.Class)).Inc()
