@@ -41,8 +41,8 @@ func TestOpenAPIDescribesExactlyTheRouter(t *testing.T) {
 }
 
 // public lists every route that needs neither key nor token, so a new route is guarded unless it is added here.
-var public = regexp.MustCompile(`^(\w+ /(healthz|readyz|confirm/:hash|invitation/:token|reset/:hash|email/:token|undo/:token|admission/:token|api/v1/invitations/:token)|` +
-	`(POST|PUT) /api/v1/(users|user-confirm-hashes|user-confirm-hashes/:hash|confirm-codes|address-corrections|waitlist|email-changes/:token|codes|tokens)|` +
+var public = regexp.MustCompile(`^(\w+ /(healthz|readyz|confirm/:hash|invitation/:token|reset/:hash|email/:token|undo/:token|admission/:token|unsubscribe/:token|api/v1/invitations/:token)|` +
+	`(POST|PUT) /api/v1/(users|user-confirm-hashes|user-confirm-hashes/:hash|confirm-codes|address-corrections|waitlist|mail-events/:provider|email-changes/:token|codes|tokens)|` +
 	`GET /api/v1/(openapi.yaml|apps/:app/jwks.json))$`)
 
 // world is an app with one record of each kind.
@@ -75,6 +75,7 @@ func newWorld(app *testkit.App, name string) world {
 	w.tag = app.Keyed("POST", "/tags", J{"name": name}).Is(201).Item("uuid")
 	w.webhook = app.Keyed("POST", "/webhooks", J{"url": app.URL, "events": []string{"mail.failed"}}).Is(201).Item("uuid")
 	w.entry = app.SQL(`INSERT INTO waitlist (id, app_id, email, email_key, locale) VALUES (new_id(), $1, $2, $2, 'en') RETURNING id`, app.ID, w.address("waiting"))[0]
+	app.Keyed("POST", "/suppressions", J{"email": w.address("bounced")}).Is(201)
 	w.referral = app.SQL(`
 		WITH referral AS (INSERT INTO referrals (id, app_id, referrer_id, status, created_at) VALUES (new_id(), $1, $2, 'qualified', now()) RETURNING id)
 		INSERT INTO referral_ledger SELECT new_id(), $1, id, $2, uuid_send(id), 1 FROM referral RETURNING referral_id`, app.ID, w.user)[0]
@@ -84,7 +85,7 @@ func newWorld(app *testkit.App, name string) world {
 // fill puts this world's ids into a route, and other's for the one parameter named.
 func (w world) fill(route string, other world, foreign string) string {
 	ids := func(w world) map[string]string {
-		ids := map[string]string{":app": w.ID, ":tenant": w.tenant, ":user": w.user, ":tag": w.tag, ":uuid": w.invitation, ":token": w.token, ":entry": w.entry}
+		ids := map[string]string{":app": w.ID, ":tenant": w.tenant, ":user": w.user, ":tag": w.tag, ":uuid": w.invitation, ":token": w.token, ":entry": w.entry, ":email": w.address("bounced")}
 		for part, id := range map[string]string{"/referrals/": w.referral, "/webhooks/": w.webhook, "/me/sessions/": w.session, "/me/invitations/": w.ownInvitation} {
 			if strings.Contains(route, part) {
 				ids[":uuid"] = id

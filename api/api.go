@@ -15,6 +15,7 @@ import (
 	"github.com/gangway/gangway/internal/account/password"
 	"github.com/gangway/gangway/internal/config"
 	"github.com/gangway/gangway/internal/i18n"
+	"github.com/gangway/gangway/internal/mail/reports"
 	"github.com/gangway/gangway/internal/metrics"
 	"github.com/gangway/gangway/internal/onboarding"
 	"github.com/gangway/gangway/store"
@@ -37,6 +38,8 @@ type server struct {
 	store   *store.Store
 	catalog *i18n.Catalog
 	door    web.Door
+
+	mailEventsSecret string
 }
 
 // New returns the API's handler. It puts Gin into its release mode.
@@ -48,13 +51,16 @@ func New(options Options) (http.Handler, error) {
 	}
 	// With one series from the start, an alert can tell an idle API from a missing one.
 	metrics.Requests.WithLabelValues("POST /api/v1/users", "201")
+	for _, outcome := range reports.Outcomes {
+		metrics.MailReports.WithLabelValues(string(outcome))
+	}
 
 	uses := onboarding.New(onboarding.Options{
 		Store: options.Store, Redis: options.Redis, Log: options.Log, Catalog: options.Catalog, PublicURL: settings.PublicURL,
 		RateLimits: settings.RateLimits, Argon2: settings.Argon2, HashConcurrency: settings.HashConcurrency,
 		Disposable: settings.Disposable, PwnedURL: settings.PwnedURL,
 	})
-	s := &server{uses: uses, store: options.Store, catalog: options.Catalog, door: web.Door{Log: options.Log, Show: writeRefusal}}
+	s := &server{uses: uses, store: options.Store, catalog: options.Catalog, door: web.Door{Log: options.Log, Show: writeRefusal}, mailEventsSecret: settings.MailEventsSecret}
 
 	gin.SetMode(gin.ReleaseMode)
 	engine := gin.New()

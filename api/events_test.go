@@ -193,6 +193,22 @@ var changingRoutes = map[string]struct {
 		w.SQL("UPDATE users SET referrer = 'spring', verified_at = NULL WHERE id = $1", w.user)
 	}, withKey(nil)), "key: referral.created referral.reported"},
 
+	"POST /api/v1/mail-events/:provider": {func(w world, _, _ string) func() testkit.Answer {
+		w.SignUp(w.address("new")).Is(201)
+		w.Settle()
+		return func() testkit.Answer {
+			return postReport(w.App, "postmark", postmark("HardBounce", w.address("new"), ""))
+		}
+	}, "system: mail.bounced"},
+	"POST /unsubscribe/:token": {func(w world, _, _ string) func() testkit.Answer {
+		w.Invite(w.tenant, w.address("new"))
+		return func() testkit.Answer {
+			return w.Do("POST", unsubscribeLink(w.Mail.Await(w.address("new"), 1)), press("unsubscribe"))
+		}
+	}, ""},
+	"POST" + underApp + "/suppressions":          {withKey(J{"email": "new@example.com"}), ""},
+	"DELETE" + underApp + "/suppressions/:email": {withKey(nil), ""},
+
 	"PUT" + underApp:                               {withKey(J{"color": "#000"}), ""},
 	"POST" + underApp + "/tags":                    {withKey(J{"name": "created"}), ""},
 	"PUT" + underApp + "/tags/:tag":                {withKey(J{"name": "renamed"}), "key: tag.updated"},
@@ -209,7 +225,7 @@ func promoteMember(w world) {
 
 func TestEveryChangingRouteWritesItsEvents(t *testing.T) {
 	t.Parallel()
-	app := testkit.Start(t)
+	app := testkit.Start(t, takesReports)
 	records := func() []string { // idle_since is no part of a user, but the erasure's timer
 		return app.SQL(`SELECT (to_jsonb(t) - 'idle_since')::text FROM users t UNION SELECT t::text FROM tenants t UNION SELECT t::text FROM memberships t
 			UNION SELECT t::text FROM invitations t UNION SELECT t::text FROM user_tags t ORDER BY 1`)

@@ -995,6 +995,69 @@ paths:
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/mail-events/{provider}':
+    post:
+      operationId: takeMailEvents
+      tags: [Mail]
+      summary: Take a mail provider's reports of deliveries, bounces and complaints
+      description: 'The body is the provider''s own, of up to 4 MiB. Without GANGWAY_MAIL_EVENTS_SECRET the answer is 404.'
+      security: [{mailEvents: []}]
+      parameters: [{name: provider, in: path, required: true, schema: {type: string, enum: [ses, postmark, mailgun, sendgrid, resend]}}]
+      responses:
+        '200': {$ref: '#/components/responses/MailEvents'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/suppressions':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: listSuppressions
+      summary: List the addresses that get no mail which they have not asked for
+      tags: [Mail]
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      parameters:
+        - {name: email, in: query, description: It also finds an erased address, schema: {type: string}}
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/after'}
+        - {$ref: '#/components/parameters/total'}
+      responses:
+        '200': {$ref: '#/components/responses/Suppressions'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+    post:
+      operationId: suppress
+      summary: Suppress an address; one that is suppressed keeps its reason
+      tags: [Mail]
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [email]
+              properties:
+                email: {type: string}
+                reason: {$ref: '#/components/schemas/SuppressionReason'}
+      responses:
+        '201': {$ref: '#/components/responses/Suppressions'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/suppressions/{email}':
+    parameters: [{$ref: '#/components/parameters/app'}, {name: email, in: path, required: true, schema: {type: string}}]
+    delete:
+      operationId: liftSuppression
+      summary: Lift a suppression
+      tags: [Mail]
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      responses:
+        '200': {$ref: '#/components/responses/Suppressions'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
   '/api/v1/apps/{app}/waitlist':
     parameters: [{$ref: '#/components/parameters/app'}]
     get:
@@ -1504,6 +1567,25 @@ paths:
         '200': {$ref: '#/components/responses/Page'}
         '4XX': {$ref: '#/components/responses/Page'}
         default: {$ref: '#/components/responses/Page'}
+  '/unsubscribe/{token}':
+    parameters: [{$ref: '#/components/parameters/token'}]
+    get:
+      operationId: showUnsubscribePage
+      tags: [Pages]
+      summary: 'Show the page to unsubscribe; this changes nothing'
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
+    head: {operationId: headUnsubscribePage, tags: [Pages], summary: Like GET, responses: {'200': {description: No body}, '4XX': {description: No body}, default: {description: No body}}}
+    post:
+      operationId: submitUnsubscribePage
+      tags: [Pages]
+      summary: 'Unsubscribe, by the page''s button or by one click (RFC 8058)'
+      responses:
+        '200': {$ref: '#/components/responses/Page'}
+        '4XX': {$ref: '#/components/responses/Page'}
+        default: {$ref: '#/components/responses/Page'}
   '/a/{app}/sign-up':
     parameters: [{$ref: '#/components/parameters/app'}]
     get:
@@ -1778,6 +1860,7 @@ components:
     clientId: {type: apiKey, in: header, name: x-client-id, description: The app's id}
     apiKeyType: {type: apiKey, in: header, name: x-api-key-type, description: read or write}
     bearer: {type: http, scheme: bearer, bearerFormat: JWT}
+    mailEvents: {type: http, scheme: basic, description: Any user with GANGWAY_MAIL_EVENTS_SECRET}
   parameters:
     app: {name: app, in: path, required: true, schema: {type: string}}
     appUuid: {name: appUuid, in: query, description: May be left out when the Origin header is registered, schema: {type: string}}
@@ -1931,6 +2014,30 @@ components:
               totalItems: {$ref: '#/components/schemas/Total'}
               itemsLength: {type: integer}
               items: {type: array, items: {$ref: '#/components/schemas/ReferralRank'}}
+    Suppressions:
+      description: Suppressed addresses
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [suppressions]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/Suppression'}}
+    MailEvents:
+      description: What became of the reports
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [mailEvents]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/MailEventsResult'}}
     WaitlistEntries:
       description: Entries of the waitlist
       content:
@@ -2152,7 +2259,7 @@ components:
         invitation.created, invitation.renewed, invitation.accepted, invitation.declined, invitation.revoked,
         tag.updated, tag.deleted,
         referral.created, referral.reported, referral.qualified, referral.rejected, referral.released, referral.reversed, points.redeemed,
-        waitlist.joined, waitlist.approved, waitlist.deleted, mail.failed]
+        waitlist.joined, waitlist.approved, waitlist.deleted, mail.failed, mail.delivered, mail.bounced, mail.complained]
     Total: {type: integer, nullable: true, description: 'Of the whole list. Null with total=false, and for a q that finds over 1,000 users.'}
     Metadata: {type: object, additionalProperties: true, description: 'The app''s own data, up to 8 KiB. The user can read it.'}
     MetadataChange: {type: object, nullable: true, additionalProperties: true, description: 'Up to 8 KiB, which replace the present data. Needs an API key.'}
@@ -2425,6 +2532,29 @@ components:
         nextAttemptAt: {$ref: '#/components/schemas/TimeOrNull'}
         finishedAt: {$ref: '#/components/schemas/TimeOrNull'}
         receipt: {$ref: '#/components/schemas/MailReceipt'}
+        reports: {type: array, items: {$ref: '#/components/schemas/MailReport'}}
+    SuppressionReason: {type: string, enum: [bounce, complaint, unsubscribe, manual]}
+    Suppression:
+      type: object
+      required: [uuid, email, reason, createdAt]
+      properties:
+        uuid: {$ref: '#/components/schemas/Id'}
+        email: {type: string, nullable: true, description: Null after an erasure}
+        reason: {$ref: '#/components/schemas/SuppressionReason'}
+        createdAt: {$ref: '#/components/schemas/Time'}
+    MailEventsResult:
+      type: object
+      required: [stored, ignored]
+      properties:
+        stored: {type: integer}
+        ignored: {type: integer, description: 'Repeats, and reports about no mail of ours'}
+    MailReport:
+      type: object
+      required: [outcome, detail, at]
+      properties:
+        outcome: {type: string, enum: [delivered, delayed, soft_bounce, hard_bounce, complaint]}
+        detail: {type: string, description: The provider's or the receiving server's words}
+        at: {$ref: '#/components/schemas/Time'}
     MailReceipt:
       type: object
       description: Only on a mail that a server has taken
@@ -2449,6 +2579,7 @@ components:
         nextAttemptAt: {$ref: '#/components/schemas/TimeOrNull'}
         finishedAt: {$ref: '#/components/schemas/TimeOrNull'}
         receipt: {$ref: '#/components/schemas/MailReceipt'}
+        reports: {type: array, items: {$ref: '#/components/schemas/MailReport'}}
         errors:
           type: array
           items:
@@ -2480,6 +2611,7 @@ components:
         jobs: {type: array, items: {$ref: '#/components/schemas/JobHistory'}}
         events: {type: array, items: {$ref: '#/components/schemas/Event'}}
         waitlistEntries: {type: array, items: {$ref: '#/components/schemas/WaitlistEntry'}}
+        suppressions: {type: array, items: {$ref: '#/components/schemas/Suppression'}}
         formerAddresses:
           type: array
           items: {type: object, required: [email, until], properties: {email: {type: string}, until: {$ref: '#/components/schemas/Time'}}}

@@ -65,6 +65,7 @@ func (s *server) addPublicRoutes(r gin.IRoutes) {
 	r.DELETE("/invitations/:token", s.json(s.declineInvitation))
 	r.POST("/codes", s.json(s.signIn))
 	r.POST("/tokens", s.json(s.issueTokens))
+	r.POST("/mail-events/:provider", s.json(s.requireProvider, s.takeMailEvents))
 	r.GET("/apps/:app/jwks.json", s.json(s.getJWKS))
 	r.GET("/openapi.yaml", s.json(getOpenAPI))
 }
@@ -149,6 +150,10 @@ func (s *server) addKeyedRoutes(r gin.IRoutes) {
 	r.POST("/users/:user/referral-invites", user(s.sendReferralInvite))
 	r.POST("/users/:user/referral-qualification", user(s.reportQualification))
 	r.POST("/users/:user/redemptions", user(s.redeemPoints))
+
+	r.GET("/suppressions", app(s.listSuppressions))
+	r.POST("/suppressions", app(s.suppress))
+	r.DELETE("/suppressions/:email", app(s.liftSuppression))
 
 	r.GET("/tags", app(s.listTags))
 	r.POST("/tags", app(s.createTag))

@@ -51,6 +51,7 @@ func eraseAddress(ctx context.Context, tx *transaction, app uuid.UUID, address H
 	if err := eraseAsReferrer(ctx, tx, app, address); err != nil {
 		return err
 	}
+	tx.eraseSuppressed(app, address.EmailKey)
 	return scrubJobs(ctx, tx, address.mails(app))
 }
 
@@ -114,6 +115,7 @@ func (db *database) eraseAccount(ctx context.Context, tx *transaction, account A
 			return err
 		}
 	}
+	tx.eraseSuppressed(account.AppUUID, account.EmailKey)
 	tx.emitAboutUser(UserDeleted, account.AppUUID, account.UUID)
 	// Webhook deliveries stay, because they hold only ids and the app still expects them.
 	return scrubJobs(ctx, tx, from("jobs").where("user_id = ?", account.UUID).where("kind <> ?", tasks.DeliverWebhook))
@@ -154,5 +156,5 @@ func scrubJobs(ctx context.Context, tx *transaction, jobs *selection) error {
 		return err
 	}
 	// This is a second statement so that it also sees an error that a worker wrote while the first waited for the job's row.
-	return exec(ctx, tx, `DELETE FROM job_errors WHERE job_id = ANY ($1)`, ids)
+	return exec(ctx, tx, `WITH reports AS (DELETE FROM mail_reports WHERE job_id = ANY ($1)) DELETE FROM job_errors WHERE job_id = ANY ($1)`, ids)
 }

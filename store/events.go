@@ -47,6 +47,9 @@ const (
 	WaitlistWasApproved   EventType = "waitlist.approved"
 	WaitlistEntryDeleted  EventType = "waitlist.deleted"
 	MailFailed            EventType = "mail.failed"
+	MailDelivered         EventType = "mail.delivered"
+	MailBounced           EventType = "mail.bounced"
+	MailComplained        EventType = "mail.complained"
 	// UserImported is only listed. No webhook gets it.
 	UserImported EventType = "user.imported"
 )
@@ -59,7 +62,7 @@ func EventTypes() []EventType {
 		InvitationWasCreated, InvitationWasRenewed, InvitationWasAccepted, InvitationWasDeclined, InvitationWasRevoked,
 		TagUpdated, TagDeleted,
 		ReferralWasCreated, ReferralWasReported, ReferralWasQualified, ReferralWasRejected, ReferralWasReleased, ReferralWasReversed, PointsRedeemed,
-		WaitlistWasJoined, WaitlistWasApproved, WaitlistEntryDeleted, MailFailed,
+		WaitlistWasJoined, WaitlistWasApproved, WaitlistEntryDeleted, MailFailed, MailDelivered, MailBounced, MailComplained,
 	}
 }
 

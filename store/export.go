@@ -21,6 +21,7 @@ type Export struct {
 	FormerAddresses []HeldAddress       `json:"formerAddresses"`
 	EmailChanges    []EmailChangeRecord `json:"emailChanges"`
 	Waitlist        []WaitlistEntry     `json:"waitlistEntries"`
+	Suppressions    []Suppression       `json:"suppressions,omitempty"`
 }
 
 // Export gathers a user's records.
@@ -57,9 +58,11 @@ func (e *Export) addSentTo(ctx context.Context, q querier, user Account, address
 		mails, mailsErr := all[JobHistory](ctx, q, mailed.sql(jobHistoryColumns), mailed.planned()...)
 		waited := address.waitlistEntries(user.AppUUID)
 		entries, entriesErr := all[WaitlistEntry](ctx, q, waited.sql(waitlistColumns), waited.planned()...)
-		if err := errors.Join(invitationsErr, mailsErr, entriesErr); err != nil {
+		suppressed, suppressedErr := all[Suppression](ctx, q, `SELECT `+suppressionColumns+` FROM suppressions WHERE email_key = $2 AND app_id`+is+`$1`, user.AppUUID, address.EmailKey)
+		if err := errors.Join(invitationsErr, mailsErr, entriesErr, suppressedErr); err != nil {
 			return err
 		}
+		e.Suppressions = append(e.Suppressions, suppressed...)
 		e.Invitations, e.Jobs, e.Waitlist = append(e.Invitations, invitations...), append(e.Jobs, mails...), append(e.Waitlist, entries...)
 	}
 	slices.SortFunc(e.Invitations, func(a, b Invitation) int { return bytes.Compare(a.UUID[:], b.UUID[:]) })

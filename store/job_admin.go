@@ -36,6 +36,7 @@ type JobStatus struct {
 	FinishedAt    *Time      `json:"finishedAt"`
 
 	Receipt *MailReceipt `json:"receipt,omitempty"`
+	Reports []MailReport `json:"reports,omitempty"`
 }
 
 // JobHistory is a job with the error of each attempt that had one.
@@ -53,7 +54,7 @@ type AttemptError struct {
 
 const (
 	jobStatusColumns = `id, app_id, user_id, kind, state, attempts, last_error, nullif(request_id, ''), created_at,
-		CASE state WHEN 'pending' THEN due_at END, finished_at, data->'receipt'`
+		CASE state WHEN 'pending' THEN due_at END, finished_at, data->'receipt', ` + reportsOfJob
 	jobHistoryColumns = jobStatusColumns + `, (
 		SELECT coalesce(jsonb_agg(jsonb_build_object('attempt', attempt, 'error', error, 'at', e.created_at) ORDER BY attempt), '[]')
 		FROM job_errors e WHERE job_id = jobs.id)`

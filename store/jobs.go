@@ -47,6 +47,10 @@ type JobData struct {
 	Resent bool `json:"resent,omitempty"`
 	// Actor is whose request the job carries out.
 	Actor *Actor `json:"actor,omitempty"`
+	// URL is what the job is to open.
+	URL string `json:"url,omitempty"`
+	// SentTo is the key of the address that a server has taken the mail for.
+	SentTo string `json:"sentTo,omitempty"`
 	// Receipt lies here because a reply may quote the address, and every release wipes a job's data at an erasure.
 	Receipt *MailReceipt `json:"receipt,omitempty"`
 }
@@ -90,11 +94,11 @@ func (j Jobs) SetWaiting(ctx context.Context, job Job, waiting bool) error {
 	return missingAs(change(ctx, j.db.pool, `UPDATE jobs SET waiting = $3`+ours, job.UUID, job.Fence, waiting), ErrClaimLost)
 }
 
-// Finish marks the job done, and stores the Receipt of its data if it has one.
+// Finish marks the job done, and stores the Receipt and SentTo of its data if it has them.
 func (j Jobs) Finish(ctx context.Context, job Job) error {
 	statement, args := finish, []any{job.UUID, job.Fence}
 	if receipt := job.Data.Receipt; receipt != nil {
-		kept := JobData{Receipt: &MailReceipt{Server: receipt.Server, Address: receipt.Address, Reply: storable(receipt.Reply)}}
+		kept := JobData{SentTo: job.Data.SentTo, Receipt: &MailReceipt{Server: receipt.Server, Address: receipt.Address, Reply: storable(receipt.Reply)}}
 		statement, args = markDone+`, data = coalesce(data, '{}') || $3`+stillOpen, append(args, kept)
 	}
 	_, err := commitOne[struct{ ID uuid.UUID }](ctx, j.db, statement+` RETURNING id`, args...)
@@ -169,9 +173,12 @@ func storable(text string) string {
 }
 
 func (o *outbox) reportFailure(job Job) {
-	if !job.Kind.IsMail() {
-		return
+	if job.Kind.IsMail() {
+		o.emit(MailFailed, job.mailEventData())
 	}
+}
+
+func (job Job) mailEventData() EventData {
 	data := EventData{AppUUID: job.AppUUID, UserUUID: job.UserUUID, JobUUID: &job.UUID, Kind: job.Kind}
 	switch job.Kind {
 	case tasks.InvitationMail:
@@ -179,5 +186,5 @@ func (o *outbox) reportFailure(job Job) {
 	case tasks.WaitlistMail, tasks.AdmissionMail:
 		data.WaitlistEntryUUID = job.Subject
 	}
-	o.emit(MailFailed, data)
+	return data
 }

@@ -33,6 +33,7 @@ type Store struct {
 	Referrals    Referrals
 	Sessions     Sessions
 	SigningKeys  SigningKeys
+	Suppressions Suppressions
 	Tags         Tags
 	Tenants      Tenants
 	Users        Users
@@ -63,7 +64,7 @@ func Open(ctx context.Context, options Options) (*Store, error) {
 	}
 	return &Store{
 		Apps: Apps{db}, EmailChanges: EmailChanges{db}, Events: Events{db}, Invitations: Invitations{db}, Jobs: Jobs{db}, Links: Links{db},
-		Members: Members{db}, Referrals: Referrals{db}, Sessions: Sessions{db}, SigningKeys: SigningKeys{db},
+		Members: Members{db}, Referrals: Referrals{db}, Sessions: Sessions{db}, SigningKeys: SigningKeys{db}, Suppressions: Suppressions{db},
 		Tags: Tags{db}, Tenants: Tenants{db}, Users: Users{db}, Waitlist: Waitlist{db}, Webhooks: Webhooks{db},
 		db: db,
 	}, nil

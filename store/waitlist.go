@@ -143,6 +143,7 @@ func (w Waitlist) Export(ctx context.Context, entry WaitlistEntry) (WaitlistExpo
 func (w Waitlist) Erase(ctx context.Context, entry WaitlistEntry) error {
 	return w.db.transact(ctx, func(tx *transaction) error {
 		if entry.Status != WaitlistSignedUp {
+			tx.eraseSuppressed(entry.AppUUID, entry.EmailKey)
 			if err := eraseAsReferrer(ctx, tx, entry.AppUUID, HeldAddress{Email: entry.Email}); err != nil {
 				return err
 			}

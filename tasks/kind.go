@@ -29,6 +29,7 @@ const (
 	QualifyReferral     Kind = "referral:qualify"
 	EraseUnconfirmed    Kind = "user:erase-unconfirmed"
 	DeliverWebhook      Kind = "webhook:deliver"
+	ConfirmSubscription Kind = "sns:confirm"
 )
 
 // The queues. Mail that someone is waiting for does not queue behind bulk mail.
@@ -58,6 +59,7 @@ var queueOf = map[Kind]string{
 	QualifyReferral:     QueueAccounts,
 	EraseUnconfirmed:    QueueAccounts,
 	DeliverWebhook:      QueueWebhooks,
+	ConfirmSubscription: QueueWebhooks,
 }
 
 // Kinds lists the kinds that this release knows.

@@ -66,6 +66,13 @@ func TestMailIsWellFormedAndSigned(t *testing.T) {
 		require.Error(t, verify(bytes.Replace(sent.Raw, []byte("\n"+header+":"), []byte("\n"+header+": x"), 1)), header)
 	}
 	require.Error(t, verify(bytes.Replace(sent.Raw, []byte("/confirm/"), []byte("/phished/"), 1)))
+
+	app.Invite(app.NewTenant("Crew"), noor)
+	invitation := app.Mail.Await(noor, 1).Raw
+	require.NoError(t, verify(invitation))
+	for _, header := range []string{"List-Unsubscribe", "List-Unsubscribe-Post"} {
+		require.Error(t, verify(bytes.Replace(invitation, []byte("\n"+header+":"), []byte("\n"+header+": x"), 1)), header)
+	}
 }
 
 func TestGreylistedMailIsRetriedSoonAndThenLessOften(t *testing.T) {

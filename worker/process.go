@@ -66,7 +66,9 @@ func (w *Worker) process(ctx, stopping context.Context, task *asynq.Task) error 
 	started := time.Now()
 	err = w.runSafely(ctx, handler, job.Job{
 		Job: claimed, Stopping: stopping, CheckClaim: func(ctx context.Context) error { return w.checkClaim(ctx, claimed) },
-		KeepReceipt: func(receipt store.MailReceipt) { claimed.Data.Receipt = &receipt },
+		KeepReceipt: func(emailKey string, receipt store.MailReceipt) {
+			claimed.Data.SentTo, claimed.Data.Receipt = emailKey, &receipt
+		},
 	})
 	verdict := judge(claimed, err)
 	if recordedByHandler := err == nil && handler.FinishesJob; !recordedByHandler {

@@ -82,6 +82,9 @@ func jobsShowCommand() *cobra.Command {
 			if r := job.Receipt; r != nil {
 				rows = append(rows, row{"taken by", r.Address + " (" + r.Server + ")"}, row{"reply", r.Reply})
 			}
+			for _, report := range job.Reports {
+				rows = append(rows, row{report.Outcome, clock(&report.At) + " " + report.Detail})
+			}
 			if job.Attempts > 0 {
 				rows = append(rows, row{}, row{"ATTEMPT", "ENDED", "RESULT"})
 			}

@@ -50,6 +50,12 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: One of the two mail servers cannot be used.
+      - alert: GangwayBounceRateHigh
+        expr: (sum(increase(gangway_mail_reports_total{outcome="hard_bounce"}[1h])) > 10) / sum(increase(gangway_smtp_taken_total[1h])) > 0.05
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: More than 5% of mails bounce for good.
       - alert: GangwayJobsFailing
         expr: sum by (kind) (increase(gangway_jobs_total{outcome="failed"}[1h])) > 20
         for: 5m

@@ -139,3 +139,14 @@ tests:
         exp_alerts:
           - exp_labels: { severity: warning, server: primary }
             exp_annotations: { summary: One of the two mail servers cannot be used. }
+  - interval: 1m
+    input_series:
+      - { series: 'gangway_smtp_taken_total{server="primary"}', values: 0+100x60 }
+      - { series: 'gangway_mail_reports_total{outcome="hard_bounce"}', values: 0+2x29 78+20x30 }
+    alert_rule_test:
+      - { alertname: GangwayBounceRateHigh, eval_time: 29m }
+      - alertname: GangwayBounceRateHigh
+        eval_time: 59m
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations: { summary: More than 5% of mails bounce for good. }

@@ -43,6 +43,7 @@ var Settings = []Setting{
 	{Name: "GANGWAY_DISPOSABLE_DOMAINS"},
 	{Name: "GANGWAY_DISPOSABLE_REFRESH", Default: "1h"},
 	{Name: "GANGWAY_PWNED_URL", Default: "https://api.pwnedpasswords.com"},
+	{Name: "GANGWAY_MAIL_EVENTS_SECRET", Secret: true},
 
 	{Name: "GANGWAY_SMTP_URL", Required: true, Secret: true},
 	{Name: "GANGWAY_MAIL_FROM", Required: true},

@@ -67,16 +67,17 @@ func (e *Env) Words() (*i18n.Catalog, *letter.Writer) {
 
 // API holds the settings that only the API uses.
 type API struct {
-	Listener        Listener
-	TLS             *tls.Config // nil for plain HTTP
-	TrustedProxies  []string
-	RateLimits      bool
-	Argon2          password.Params
-	HashConcurrency int
-	PublicURL       string           // empty if it is not set
-	PathPrefix      string           // its path, such as /auth
-	Disposable      *disposable.List // nil if there is none; whoever serves the API starts it
-	PwnedURL        string
+	Listener         Listener
+	TLS              *tls.Config // nil for plain HTTP
+	TrustedProxies   []string
+	RateLimits       bool
+	Argon2           password.Params
+	HashConcurrency  int
+	PublicURL        string           // empty if it is not set
+	PathPrefix       string           // its path, such as /auth
+	Disposable       *disposable.List // nil if there is none; whoever serves the API starts it
+	PwnedURL         string
+	MailEventsSecret string // empty if providers cannot post their reports
 }
 
 // Argon2 reads the cost of a password hash.
@@ -99,6 +100,7 @@ func (e *Env) API() API {
 	}
 	api.PwnedURL = read(e, "GANGWAY_PWNED_URL", account.WebURL)
 	api.Disposable = e.Disposable()
+	api.MailEventsSecret = e.text("GANGWAY_MAIL_EVENTS_SECRET")
 	// The API can do without the public URL, so it leaves a missing or bad one for the worker to report.
 	if public, err := parsePublicURL(e.lookup("GANGWAY_PUBLIC_URL")); err == nil {
 		api.PublicURL, api.PathPrefix = public.String(), public.Path

@@ -3,6 +3,9 @@ package config
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	gomail "github.com/wneessen/go-mail"
@@ -16,13 +19,15 @@ type Mail struct {
 	Mailer    mailer.Options
 	PublicURL string
 	Gap       time.Duration // between two mails of the fleet; 0 for no cap
+	Reported  bool          // a provider posts its reports, so mails name their job for it
 }
 
 // Mail reads them.
 func (e *Env) Mail() Mail {
 	primary, fallback := e.mailServers()
 	mail := Mail{
-		Gap: read(e, "GANGWAY_SMTP_RATE", parseRate),
+		Reported: e.Has("GANGWAY_MAIL_EVENTS_SECRET"),
+		Gap:      read(e, "GANGWAY_SMTP_RATE", parseRate),
 		Mailer: mailer.Options{
 			Server:      primary,
 			Fallback:    fallback,
@@ -63,7 +68,8 @@ func (e *Env) mailOAuth() *mailer.OAuth {
 		TokenURL: read(e, "GANGWAY_SMTP_OAUTH_TOKEN_URL", account.WebURL), ClientID: e.text("GANGWAY_SMTP_OAUTH_CLIENT_ID"),
 		ClientSecret: e.text("GANGWAY_SMTP_OAUTH_CLIENT_SECRET"), Scope: e.text("GANGWAY_SMTP_OAUTH_SCOPE"), RefreshToken: e.text("GANGWAY_SMTP_OAUTH_REFRESH_TOKEN"),
 	}
-	if oauth == (mailer.OAuth{}) {
+	given := slices.IndexFunc(Settings, func(s Setting) bool { return strings.HasPrefix(s.Name, "GANGWAY_SMTP_OAUTH_") && e.Has(s.Name) })
+	if given < 0 {
 		return nil
 	}
 	needed := []string{"GANGWAY_SMTP_OAUTH_TOKEN_URL", "GANGWAY_SMTP_OAUTH_CLIENT_ID"}
@@ -72,7 +78,7 @@ func (e *Env) mailOAuth() *mailer.OAuth {
 	}
 	for _, name := range needed {
 		if !e.Has(name) {
-			e.fail(name, errors.New("XOAUTH2 needs it"))
+			e.fail(name, fmt.Errorf("XOAUTH2 needs it beside %s", Settings[given].Name))
 		}
 	}
 	return &oauth

@@ -26,6 +26,9 @@ var (
 	DispatchMisses = promauto.NewCounter(prometheus.CounterOpts{
 		Name: "gangway_dispatch_misses_total", Help: "Jobs that could not be handed to Redis and were left to the sweep.",
 	})
+	MailReports = promauto.NewCounterVec(prometheus.CounterOpts{
+		Name: "gangway_mail_reports_total", Help: "Reports of mail providers about our mails, without repeats.",
+	}, []string{"outcome"})
 	BreachChecks = promauto.NewCounterVec(prometheus.CounterOpts{
 		Name: "gangway_breach_checks_total", Help: "Passwords that were looked up in the breach service.",
 	}, []string{"result"})

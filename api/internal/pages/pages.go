@@ -62,6 +62,7 @@ func (s *Site) linkRoutes() []linkRoute {
 	return []linkRoute{
 		{"confirm", "hash", s.confirmPage}, {"invitation", "token", s.invitationPage}, s.resetRoute(),
 		{"email", "token", s.emailPage}, {"undo", "token", s.undoPage}, {"admission", "token", s.admissionPage},
+		{pathUnsubscribe, "token", s.unsubscribePage},
 	}
 }
 
@@ -78,7 +79,7 @@ func (s *Site) AddRoutes(r gin.IRoutes) {
 }
 
 func (s *Site) handler(method string, page linkRoute) gin.HandlerFunc {
-	if method == http.MethodPost {
+	if method == http.MethodPost && page.name != pathUnsubscribe {
 		return s.door.Route(s.refuseCrossSiteLink, s.countPress, page.show)
 	}
 	return s.door.Route(page.show)

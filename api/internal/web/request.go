@@ -24,7 +24,7 @@ func (c *Call) Body() (*fields.Reader, error) {
 	if !strings.EqualFold(c.ContentType(), "application/json") {
 		return nil, problem.New("unsupported_media_type", "Send the body as application/json.").On("Content-Type")
 	}
-	content, err := c.content()
+	content, err := c.Content(maxBody)
 	if err != nil {
 		return nil, err
 	}
@@ -34,7 +34,7 @@ func (c *Call) Body() (*fields.Reader, error) {
 
 // Form reads the request's body as an HTML form.
 func (c *Call) Form() (url.Values, error) {
-	content, err := c.content()
+	content, err := c.Content(maxBody)
 	if err != nil {
 		return nil, err
 	}
@@ -45,20 +45,20 @@ func (c *Call) Form() (url.Values, error) {
 	return form, nil
 }
 
-// content reads to the body's end, because net/http notices a client that leaves only after that.
-func (c *Call) content() ([]byte, error) {
+// Content returns a body of at most limit bytes. It reads to the body's end, because net/http notices a client that leaves only after that.
+func (c *Call) Content(limit int64) ([]byte, error) {
 	c.bodyRead = true
 	if encoding := c.GetHeader("Content-Encoding"); encoding != "" && !strings.EqualFold(encoding, "identity") {
 		return nil, problem.New("unsupported_encoding", "Send the body uncompressed.").On("Content-Encoding")
 	}
 	var content []byte
 	var err error
-	if c.Request.ContentLength <= maxBody {
-		content, err = io.ReadAll(io.LimitReader(c.Request.Body, maxBody+1))
+	if c.Request.ContentLength <= limit {
+		content, err = io.ReadAll(io.LimitReader(c.Request.Body, limit+1))
 	}
 	switch {
-	case c.Request.ContentLength > maxBody || len(content) > maxBody:
-		err = problem.New("too_large", "The body may have at most 64 KiB.")
+	case c.Request.ContentLength > limit || int64(len(content)) > limit:
+		err = problem.New("too_large", "The body may have at most %d KiB.", limit>>10)
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		err = problem.New("too_slow", "The body did not arrive in time.")
 	case err != nil:

@@ -53,12 +53,14 @@ type Facts struct {
 	// CodeLifetime is set for a confirmation that holds a code.
 	CodeLifetime time.Duration
 	Points       int
+	Unsubscribe  string    // the link for that, if the mail has one
 	HeldUntil    time.Time // zero if the points can be spent at once
 }
 
 // Letter is a finished mail.
 type Letter struct {
 	Language, Subject, Text, HTML string
+	Unsubscribe                   string // as in Facts
 }
 
 // layout is what the templates get. Operators' templates use these names.
@@ -68,6 +70,7 @@ type layout struct {
 	Link                                                   any // see templateLink
 	Language, Direction, Code                              string
 	Subject, Heading, Body, Button, Note, LinkHint, Footer string
+	Unsubscribe, UnsubscribeLabel                          string
 }
 
 // Writer holds the parsed templates.
@@ -119,10 +122,23 @@ func (w *Writer) Write(app *appconf.Settings, facts Facts) (Letter, error) {
 			page.Body, page.Note = page.Body+" "+say("code"), say("codeNote")
 		}
 	}
-	var text, html strings.Builder
-	html.Grow(4096)
-	err := errors.Join(w.text[template](&text, &page), w.html[template](&html, &page))
-	return Letter{Language: language.Tag, Subject: page.Subject, Text: text.String(), HTML: html.String()}, err
+	if facts.Unsubscribe != "" {
+		page.Unsubscribe, page.UnsubscribeLabel = facts.Unsubscribe, language.Text("mail.unsubscribe", values)
+	}
+	text, textErr := w.text[template].fill(page)
+	html, htmlErr := w.html[template].fill(page)
+	return Letter{Language: language.Tag, Subject: page.Subject, Text: text, HTML: html, Unsubscribe: facts.Unsubscribe}, errors.Join(textErr, htmlErr)
+}
+
+// fill puts the link to unsubscribe into the footer's text if an operator's layout does not show it.
+func (execute render) fill(page layout) (string, error) {
+	var out strings.Builder
+	out.Grow(4096)
+	if err := execute(&out, &page); err != nil || strings.Contains(out.String(), page.Unsubscribe) {
+		return out.String(), err
+	}
+	page.Footer, page.Unsubscribe = page.Footer+" "+page.UnsubscribeLabel+": "+page.Unsubscribe, ""
+	return execute.fill(page)
 }
 
 // templateLink marks a native app's link as safe, because html/template would filter its scheme out of an href.

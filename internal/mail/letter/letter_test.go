@@ -3,6 +3,7 @@ package letter
 import (
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -65,6 +66,20 @@ func TestALayoutThatKnowsOnlyTheFirstKindsStillWorks(t *testing.T) {
 		require.NoError(t, err)
 		assert.Regexp(t, "(?s)^"+start+".*https://example.com/a", letter.Text)
 	}
+}
+
+func TestAnOlderLayoutGetsTheLinkToUnsubscribeInItsFooter(t *testing.T) {
+	catalog, err := i18n.Load("")
+	require.NoError(t, err)
+	dir, app := t.TempDir(), appconf.Defaults(uuid.Nil)
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "mail.txt"), []byte("Ours: {{.Link}} {{.Footer}}"), 0o600))
+	writer, err := NewWriter(catalog, dir)
+	require.NoError(t, err)
+
+	letter, err := writer.Write(&app, Facts{Kind: Invitation, Unsubscribe: "https://example.com/unsubscribe/1"})
+	require.NoError(t, err)
+	assert.Regexp(t, "^Ours: .* Unsubscribe: https://example.com/unsubscribe/1$", letter.Text)
+	assert.Equal(t, 1, strings.Count(letter.HTML, "/unsubscribe/1"))
 }
 
 func TestALayoutWithoutACodeDoesNotSwallowOne(t *testing.T) {

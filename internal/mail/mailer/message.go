@@ -22,6 +22,8 @@ type Message struct {
 	ID   uuid.UUID     // makes the Message-ID, so it must be the same on every try
 	From *mail.Address // nil: Options.From
 	To   account.Email
+	// Headers are added as they are, so they must hold no text of a user's.
+	Headers map[string]string
 	// StillWanted, if set, is asked at the last moment at which the mail can be held back.
 	StillWanted func() bool
 }
@@ -45,6 +47,13 @@ func (m *Mailer) seal(message Message) (envelope, error) {
 	msg.SetMessageIDWithValue(message.ID.String() + "@" + Domain(m.options.From))
 	msg.SetGenHeader("Auto-Submitted", "auto-generated")
 	msg.SetGenHeader(gomail.HeaderContentLang, message.Language)
+	for name, value := range message.Headers {
+		msg.SetGenHeaderPreformatted(gomail.Header(name), value)
+	}
+	if message.Unsubscribe != "" { // RFC 8058
+		msg.SetGenHeaderPreformatted(gomail.HeaderListUnsubscribe, "<"+message.Unsubscribe+">")
+		msg.SetGenHeaderPreformatted(gomail.HeaderListUnsubscribePost, "List-Unsubscribe=One-Click")
+	}
 	msg.SetBodyString(gomail.TypeTextPlain, message.Text)
 	msg.AddAlternativeString(gomail.TypeTextHTML, message.HTML)
 	if m.options.DKIM != nil {
@@ -77,6 +86,7 @@ func literal(text string) string {
 // It leaves out Message-ID and Date, because Amazon SES and others replace them.
 func NewSigner(domain, selector string, key crypto.Signer) *gomail.DKIMSigner {
 	signer := gomail.NewDKIMSigner(domain, selector, key)
-	signer.SignHeaders("From", "To", "Subject", "MIME-Version", "Content-Type")
+	// This list must fit on one line. go-mail folds a longer one after it has signed it, which breaks the signature.
+	signer.SignHeaders("From", "To", "Subject", "Content-Type", "List-Unsubscribe", "List-Unsubscribe-Post")
 	return signer
 }

@@ -38,5 +38,6 @@ func ByKind(t Tools) map[tasks.Kind]job.Handler {
 		tasks.QualifyReferral:     settleReferral(t),
 		tasks.EraseUnconfirmed:    eraseUnconfirmed(t),
 		tasks.DeliverWebhook:      deliverWebhook(t),
+		tasks.ConfirmSubscription: confirmSubscription(t),
 	}
 }

@@ -26,7 +26,7 @@ type Job struct {
 	// cannot be undone, because a process that was frozen wakes up before it learns that its lease has run out.
 	CheckClaim func(context.Context) error
 	// KeepReceipt has the receipt of a mail stored when the job is marked as done.
-	KeepReceipt func(store.MailReceipt)
+	KeepReceipt func(emailKey string, receipt store.MailReceipt)
 }
 
 // FinalError is a failure that no retry can mend. The job fails at once.

@@ -13,6 +13,7 @@ import (
 	"github.com/gangway/gangway/internal/config"
 	"github.com/gangway/gangway/internal/mail/letter"
 	"github.com/gangway/gangway/internal/mail/mailer"
+	"github.com/gangway/gangway/internal/mail/reports"
 	"github.com/gangway/gangway/internal/metrics"
 	"github.com/gangway/gangway/store"
 	"github.com/gangway/gangway/worker/internal/job"
@@ -90,6 +91,12 @@ func (o *Office) compose(ctx context.Context, j store.Job, find FactFinder) (mai
 			return mailer.Message{}, err
 		}
 	}
+	if err := o.respectRecipient(ctx, app, message.To, &facts); err != nil {
+		return mailer.Message{}, err
+	}
+	if o.options.Settings.Reported {
+		message.Headers = reports.Headers(j.UUID)
+	}
 	message.Letter, err = o.options.Letters.Write(&app.Settings, facts)
 	return message, err
 }
@@ -104,7 +111,7 @@ func (o *Office) send(ctx context.Context, j job.Job, message mailer.Message) er
 	if claimErr != nil {
 		return claimErr
 	} else if err == nil {
-		j.KeepReceipt(store.MailReceipt{Server: receipt.Role, Address: receipt.Address, Reply: receipt.Reply})
+		j.KeepReceipt(message.To.Key, store.MailReceipt{Server: receipt.Role, Address: receipt.Address, Reply: receipt.Reply})
 	}
 	if failure, ok := errors.AsType[*mailer.Error](err); ok {
 		metrics.SMTPErrors.WithLabelValues(string(failure.Class)).Inc()

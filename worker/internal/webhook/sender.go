@@ -67,6 +67,20 @@ func (s *Sender) Send(ctx context.Context, d Delivery) error {
 	if err != nil {
 		return err
 	}
+	return s.do(request)
+}
+
+// Visit gets a URL, under the same guard and with the same errors as Send.
+func (s *Sender) Visit(ctx context.Context, url string) error {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
+	if err != nil {
+		return errors.New("the URL is malformed") // err would quote it
+	}
+	request.Header.Set("User-Agent", "Gangway")
+	return s.do(request)
+}
+
+func (s *Sender) do(request *http.Request) error {
 	response, err := s.client.Do(request)
 	if failure, ok := errors.AsType[*url.Error](err); ok {
 		return failure.Err // without the URL, which may hold a credential
