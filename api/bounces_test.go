@@ -140,6 +140,25 @@ func TestASuppressedAddressGetsOnlyWhatItAsksFor(t *testing.T) {
 	assert.Len(t, app.Mail.To(mira), 3)
 }
 
+func TestErasureCoversAMistypedAddressAndARepeatThenHitsNobodyElse(t *testing.T) {
+	t.Parallel()
+	const typo = "mira@exmaple.com"
+	app := testkit.Start(t, takesReports)
+	other := app.NewApp()
+	other.SignUp(typo).Is(201)
+	app.Settle()
+	app.SignUp(typo).Is(201)
+	app.Settle()
+	postReport(app, "postmark", postmark("HardBounce", typo, "")).Is(200)
+	app.Public("POST", "/address-corrections", J{"email": typo, "password": testkit.Password, "newEmail": mira}).Is(200)
+
+	app.Keyed("DELETE", "/users/"+mira, nil).Is(200)
+
+	assert.Equal(t, []string{`[null,"bounce"]`}, suppressed(app))
+	assert.Equal(t, "0", postReport(app, "postmark", postmark("HardBounce", typo, "")).Is(200).Item("stored"))
+	assert.Empty(t, suppressed(other))
+}
+
 func TestOnlyAPostUnsubscribes(t *testing.T) {
 	t.Parallel()
 	app, browser := testkit.Start(t), testkit.NewBrowser(t)
@@ -166,7 +185,8 @@ func TestOnlyAPostUnsubscribes(t *testing.T) {
 	browser.Inspect("page-unsubscribe", "no more invitations")
 	browser.Press("#unsubscribe")
 	browser.Inspect("page-unsubscribed", "You are unsubscribed")
-	assert.Equal(t, []string{`["` + ida + `","unsubscribe"]`, `["` + noor + `","unsubscribe"]`}, suppressed(app))
+	assert.Equal(t, []string{`[null,"unsubscribe"]`, `["` + noor + `","unsubscribe"]`}, suppressed(app), "an address of which nothing was left is not stored anew")
+	assert.Len(t, app.Get("/suppressions?email="+ida).Column("uuid"), 1)
 }
 
 func TestASubscriptionIsConfirmedByAJobAndOnlyAtAmazon(t *testing.T) {

@@ -78,6 +78,20 @@ func TestADamagedLinkGetsAPageWithAWayOn(t *testing.T) {
 	app.Confirm(mira, 2).Is(200)
 }
 
+func TestEveryRouteIsServedUnderThePublicURLsPath(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t, testkit.Env{"GANGWAY_PUBLIC_URL": "https://example.com/auth"})
+	served := routes(testkit.New(t, testkit.Options{}))
+	for _, route := range served {
+		testkit.Try(t, testkit.Request{Method: route.Method, URL: app.URL + "/auth" + route.Path})
+	}
+	for _, route := range served {
+		if route.Path != "/healthz" && route.Path != "/readyz" { // these are not logged
+			testkit.Await(t, route.Path, func() bool { return app.Log.Has(`"route":"` + route.Method + " " + route.Path + `"`) })
+		}
+	}
+}
+
 func TestThePublicURLsPathMayBeStrippedOrNot(t *testing.T) {
 	t.Parallel()
 	for _, prefix := range []string{"/auth", "/api", "/id/confirm"} {

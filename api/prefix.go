@@ -7,7 +7,7 @@ import (
 )
 
 // ownPath matches the start of every route.
-var ownPath = regexp.MustCompile(`^/(api/v1|a|confirm|invitation|reset|email|undo|healthz|readyz)(/|$)`)
+var ownPath = regexp.MustCompile(`^/(api/v1|a|confirm|invitation|reset|email|undo|admission|unsubscribe|healthz|readyz)(/|$)`)
 
 // alsoUnder serves next both at the root and under the public URL's path, so that a proxy may or may not strip that.
 func alsoUnder(prefix string, next http.Handler) http.Handler {

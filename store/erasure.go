@@ -109,6 +109,7 @@ func (db *database) eraseAccount(ctx context.Context, tx *transaction, account A
 	for _, statement := range []string{
 		`UPDATE referrals SET reversal_reason = 'erased' WHERE (user_id = $1 OR referrer_id = $1) AND reversal_reason IS NOT NULL`,
 		`UPDATE referrals SET campaign = 'erased' WHERE user_id = $1 AND campaign LIKE '%@%'`,
+		`UPDATE suppressions SET email = NULL, email_key = NULL, user_id = NULL WHERE user_id = $1`,
 		`DELETE FROM users WHERE id = $1`,
 	} {
 		if err := exec(ctx, tx, statement, account.UUID); err != nil {
@@ -156,5 +157,5 @@ func scrubJobs(ctx context.Context, tx *transaction, jobs *selection) error {
 		return err
 	}
 	// This is a second statement so that it also sees an error that a worker wrote while the first waited for the job's row.
-	return exec(ctx, tx, `WITH reports AS (DELETE FROM mail_reports WHERE job_id = ANY ($1)) DELETE FROM job_errors WHERE job_id = ANY ($1)`, ids)
+	return exec(ctx, tx, `WITH reports AS (UPDATE mail_reports SET detail = '' WHERE job_id = ANY ($1)) DELETE FROM job_errors WHERE job_id = ANY ($1)`, ids)
 }

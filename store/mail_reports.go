@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/google/uuid"
 
@@ -46,6 +47,8 @@ func (j Jobs) Report(ctx context.Context, post reports.Post) (news []reports.Rep
 			return nil, err
 		}
 	}
+	// In this order two posts take their locks alike.
+	slices.SortStableFunc(post.Reports, func(a, b reports.Report) int { return strings.Compare(a.To.Key, b.To.Key) })
 	for batch := range slices.Chunk(post.Reports, reportBatch) {
 		stored, err := inTransaction(ctx, j.db, func(tx *transaction) (stored []reports.Report, _ error) {
 			for _, report := range batch {
@@ -82,7 +85,11 @@ func (j Jobs) report(ctx context.Context, tx *transaction, report reports.Report
 	data := job.mailEventData()
 	data.Reason = effect.reason
 	if tx.emit(effect.event, data); effect.suppression != "" {
-		_, err = Suppressions(j).add(ctx, tx, job.AppUUID, report.To, effect.suppression)
+		owner := job.UserUUID
+		if job.Kind == tasks.ReferralMail { // its user is the sender
+			owner = nil
+		}
+		_, err = Suppressions(j).add(ctx, tx, job.AppUUID, report.To, effect.suppression, owner)
 	}
 	return err
 }
@@ -90,11 +97,12 @@ func (j Jobs) report(ctx context.Context, tx *transaction, report reports.Report
 // lockReportedMail finds the job that the report names, if its mail went to the report's address. For a report that names none
 // it takes the mail whose SMTP reply has the provider's id, or else the latest. A report may come before the job is done.
 func lockReportedMail(ctx context.Context, tx *transaction, report reports.Report) (Job, error) {
-	mails := JobFilter{UUID: report.Job}
-	if report.Job == uuid.Nil {
-		mails.EmailKey = report.To.Key
+	mails := from("jobs")
+	if whereSet(mails, "id = ?", report.Job); report.Job == uuid.Nil {
+		mails.where(`(recipient_key = ? OR user_id = ANY (ARRAY(
+			SELECT id FROM users WHERE email_key = ? UNION ALL SELECT user_id FROM former_addresses WHERE email_key = ?)))`, report.To.Key)
 	}
-	sent := mails.selection().where("queue = ANY (?)", []string{tasks.QueueMail, tasks.QueueBulkMail}).
+	sent := mails.where("queue = ANY (?)", []string{tasks.QueueMail, tasks.QueueBulkMail}).
 		where("(state = 'done' OR state = 'running' AND NOT waiting OR id = ? AND attempts > 0)", report.Job).
 		where("coalesce(data->>'sentTo', recipient_key, lower(data->>'email'), (SELECT email_key FROM users WHERE id = user_id)) = ?", report.To.Key)
 	hasID := "$" + strconv.Itoa(len(sent.args)+1)
@@ -103,7 +111,7 @@ func lockReportedMail(ctx context.Context, tx *transaction, report reports.Repor
 		User, Subject *uuid.UUID
 		Kind          tasks.Kind
 	}](ctx, tx, sent.sql("id, app_id, user_id, subject_id, kind")+`
-		ORDER BY coalesce(strpos(data->'receipt'->>'reply', nullif(`+hasID+`, '')), 0) > 0 DESC, finished_at DESC LIMIT 1 FOR NO KEY UPDATE`,
-		append(sent.args, storable(report.MessageID))...)
+		ORDER BY coalesce(strpos(data->'receipt'->>'reply', nullif(`+hasID+`, '')), 0) > 0 DESC, finished_at DESC NULLS LAST LIMIT 1 FOR NO KEY UPDATE`,
+		append(sent.planned(), storable(report.MessageID))...)
 	return Job{UUID: found.ID, AppUUID: found.App, UserUUID: found.User, Subject: found.Subject, Kind: found.Kind}, err
 }

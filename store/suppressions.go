@@ -41,14 +41,28 @@ func (s Suppressions) hash(app uuid.UUID, emailKey string) []byte {
 
 // Add returns the address's suppression. One that exists keeps its reason.
 func (s Suppressions) Add(ctx context.Context, app uuid.UUID, email account.Email, reason SuppressionReason) (Suppression, error) {
-	return s.add(ctx, s.db.pool, app, email, reason)
+	return s.add(ctx, s.db.pool, app, email, reason, nil)
 }
 
-func (s Suppressions) add(ctx context.Context, q querier, app uuid.UUID, email account.Email, reason SuppressionReason) (Suppression, error) {
+func (s Suppressions) add(ctx context.Context, q querier, app uuid.UUID, email account.Email, reason SuppressionReason, user *uuid.UUID) (Suppression, error) {
 	return one[Suppression](ctx, q, `
-		INSERT INTO suppressions (id, app_id, email_hash, email, email_key, reason) VALUES ($1, $2, $3, $4, $5, $6)
+		INSERT INTO suppressions (id, app_id, email_hash, email, email_key, reason, user_id) VALUES ($1, $2, $3, nullif($4, ''), CASE WHEN $4 <> '' THEN $5 END, $6, $7)
 		ON CONFLICT (email_hash) DO UPDATE SET reason = suppressions.reason RETURNING `+suppressionColumns,
-		account.NewID(), app, s.hash(app, email.Key), email.Typed, email.Key, reason)
+		account.NewID(), app, s.hash(app, email.Key), email.Typed, email.Key, reason, user)
+}
+
+// Unsubscribe is Add for the reader of a link. If the app has no record of the address any more, as after an erasure, it stores only the hash.
+func (s Suppressions) Unsubscribe(ctx context.Context, subscriber Subscriber) error {
+	known, err := scalar[bool](ctx, s.db.pool, `
+		SELECT EXISTS (SELECT FROM jobs WHERE recipient_key = $2 AND app_id`+is+`$1) OR EXISTS (SELECT FROM invitations WHERE email_key = $2 AND app_id`+is+`$1)`,
+		subscriber.App, subscriber.Email.Key)
+	if err != nil {
+		return err
+	} else if !known {
+		subscriber.Email.Typed = ""
+	}
+	_, err = s.Add(ctx, subscriber.App, subscriber.Email, SuppressedByUnsubscribe)
+	return err
 }
 
 // Get returns ErrNotFound for an address that is not suppressed.

@@ -7,11 +7,13 @@ CREATE TABLE suppressions (
     email_hash bytea NOT NULL UNIQUE, -- of the app and the address
     email      text,
     email_key  text COLLATE "C",
+    user_id    uuid, -- whose mail caused it; their erasure also covers an address that they only typed
     reason     text NOT NULL CHECK (reason IN ('bounce', 'complaint', 'unsubscribe', 'manual')),
     created_at timestamptz NOT NULL DEFAULT now()
 );
 CREATE INDEX suppressions_app ON suppressions (app_id, id);
 CREATE INDEX suppressions_email ON suppressions (email_key) WHERE email_key IS NOT NULL;
+CREATE INDEX suppressions_user ON suppressions (user_id) WHERE user_id IS NOT NULL;
 CALL gangway_copy_grants('users', 'suppressions');
 
 -- What a provider has said of a job's mail. The digest recognises a report that is sent again.

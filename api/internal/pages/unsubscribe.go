@@ -27,7 +27,7 @@ func (s *Site) unsubscribePage(c *web.Call) error {
 	case c.Request.Method != http.MethodPost:
 		return p.ask("unsubscribe", p.form("unsubscribe", "page.unsubscribe.button"))
 	}
-	if _, err := s.store.Suppressions.Add(c.Ctx, subscriber.App, subscriber.Email, store.SuppressedByUnsubscribe); err != nil {
+	if err := s.store.Suppressions.Unsubscribe(c.Ctx, subscriber); err != nil {
 		return err
 	}
 	return p.show(http.StatusOK, "unsubscribed")

@@ -94,7 +94,7 @@ func (c *conn) send(ctx context.Context, e envelope) *Error {
 			if account.IsASCII(e.from) {
 				class = ClassRecipient
 			}
-			return &Error{Class: class, step: "SMTPUTF8", cause: errors.New("the address is not ASCII before the @, and the server does not support that")}
+			return &Error{Class: class, step: stepUTF8, cause: errors.New("the address is not ASCII before the @, and the server does not support that")}
 		}
 		sender += " BODY=8BITMIME SMTPUTF8"
 	}

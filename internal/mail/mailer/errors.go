@@ -83,6 +83,7 @@ func (e *Error) isOfMail() bool {
 var errHeldBack = errors.New("it was held back")
 
 const (
+	stepUTF8      = "SMTPUTF8"
 	stepData      = "DATA"
 	stepSender    = "MAIL FROM"
 	stepRecipient = "RCPT TO"

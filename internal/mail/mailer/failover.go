@@ -72,8 +72,11 @@ func (f *Failover) Send(ctx context.Context, message Message) (Receipt, error) {
 		if len(routes) == 2 {
 			failure = &Error{Class: failure.Class, step: failure.step, cause: failure.cause, role: route.Role, earlier: earlier}
 		}
+		if failure.step == stepUTF8 && earlier != nil {
+			failure.Class = earlier.Class // it is final only if both servers lack that extension
+		}
 		// A mail that may have arrived waits for its retry, as it would with one server.
-		if !failure.isOfServer() || failure.mayHaveArrived() || ctx.Err() != nil {
+		if mayFareBetter := failure.isOfServer() || failure.step == stepUTF8; !mayFareBetter || failure.mayHaveArrived() || ctx.Err() != nil {
 			break
 		}
 	}

@@ -1,6 +1,7 @@
 package mailer_test
 
 import (
+	"errors"
 	"net/mail"
 	"testing"
 	"time"
@@ -37,6 +38,9 @@ func TestOnlyTroubleOfTheServerSendsAMailToTheFallback(t *testing.T) {
 		{smtptest.Sender, 451, "4.3.0 Try again", true},
 		{smtptest.Recipient, 450, "4.7.1 Sending limit reached", true},
 		{smtptest.Recipient, 550, "5.4.5 Daily user sending quota exceeded", true},
+		{smtptest.Recipient, 451, "4.3.0 Temporary lookup failure", true},
+		{smtptest.Recipient, 550, "Your mailbox has reached its sending limit", true},
+		{smtptest.Recipient, 552, "Mailbox full", false},
 		{smtptest.Data, 554, "Account suspended", true},
 		{smtptest.Recipient, 550, "5.1.1 No such user", false},
 		{smtptest.Recipient, 552, "5.2.2 Over quota", false},
@@ -88,4 +92,22 @@ func TestAnAvoidedServerIsStillTriedIfTheOtherFails(t *testing.T) {
 	receipt, err := send()
 	require.NoError(t, err)
 	assert.Equal(t, mailer.Primary, receipt.Role)
+}
+
+func TestAnAddressBeyondASCIIFailsOnlyIfNoServerCanTakeIt(t *testing.T) {
+	modern, old := smtptest.Start(t, smtptest.Options{}), smtptest.Start(t, smtptest.Options{NoUTF8: true})
+	send := func(first, second *smtptest.Server) mailer.Class {
+		failover := mailer.NewFailover(mailer.Options{Server: first.Target(), Fallback: second.Target(), From: &mail.Address{Address: mira}, Hello: "id.example.com", Timeout: time.Minute})
+		_, err := failover.Send(t.Context(), mailer.Message{ID: account.NewID(), To: account.Email{Wire: "jörg@example.com"}})
+		if failure, ok := errors.AsType[*mailer.Error](err); ok {
+			return failure.Class
+		}
+		require.NoError(t, err)
+		return ""
+	}
+
+	assert.Empty(t, send(old, modern))
+	assert.Equal(t, mailer.ClassRecipient, send(old, old))
+	modern.Down()
+	assert.Equal(t, []mailer.Class{mailer.ClassConnection, mailer.ClassConnection}, []mailer.Class{send(modern, old), send(old, modern)})
 }

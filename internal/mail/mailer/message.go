@@ -57,7 +57,12 @@ func (m *Mailer) seal(message Message) (envelope, error) {
 	msg.SetBodyString(gomail.TypeTextPlain, message.Text)
 	msg.AddAlternativeString(gomail.TypeTextHTML, message.HTML)
 	if m.options.DKIM != nil {
-		msg.SetDKIM(m.options.DKIM)
+		signer := *m.options.DKIM
+		if message.Unsubscribe != "" {
+			// This list must fit on one line. go-mail folds a longer one after it has signed it, which breaks the signature.
+			signer.SignHeaders("From", "To", "Subject", "Content-Type", "List-Unsubscribe", "List-Unsubscribe-Post")
+		}
+		msg.SetDKIM(&signer)
 	}
 	content := bytes.NewBuffer(make([]byte, 0, 6<<10))
 	_, err := msg.WriteTo(content)
@@ -86,7 +91,6 @@ func literal(text string) string {
 // It leaves out Message-ID and Date, because Amazon SES and others replace them.
 func NewSigner(domain, selector string, key crypto.Signer) *gomail.DKIMSigner {
 	signer := gomail.NewDKIMSigner(domain, selector, key)
-	// This list must fit on one line. go-mail folds a longer one after it has signed it, which breaks the signature.
-	signer.SignHeaders("From", "To", "Subject", "Content-Type", "List-Unsubscribe", "List-Unsubscribe-Post")
+	signer.SignHeaders("From", "To", "Subject", "MIME-Version", "Content-Type")
 	return signer
 }

@@ -100,8 +100,11 @@ func (e envelope) classifyRefusal(step string, cause error) *Error {
 	return failure
 }
 
-// mailboxCode is any status of the recipient's mailbox, such as that it is full.
-var mailboxCode = regexp.MustCompile(`^#?[45]\.2\.[012]\b`)
+var (
+	// aboutRecipient finds a status of the recipient's address or mailbox, or words about one.
+	aboutRecipient = regexp.MustCompile(`^#?[45]\.(1\.[0-6]|2\.[012])\b|mailbox|gr[ae]y-?list|unroute?able`)
+	aboutSender    = regexp.MustCompile(`sender|sending|\byour\b`)
+)
 
 // isOfServer reports whether another server might take the mail: this one is down, or refuses us and not the recipient.
 func (e *Error) isOfServer() bool {
@@ -109,9 +112,9 @@ func (e *Error) isOfServer() bool {
 	switch {
 	case e.Class == ClassRecipient || errors.Is(e.cause, errHeldBack):
 		return false
-	case e.Class != ClassTemporary || e.step != stepRecipient || reply.Code == replyClosing:
+	case reply == nil || e.step != stepRecipient || reply.Code == replyClosing:
 		return true
 	}
 	words := names.ReplaceAllString(strings.ToLower(reply.Msg), "")
-	return !mailboxCode.MatchString(reply.Msg) && !strings.Contains(words, "mailbox") && aboutUsWords.MatchString(words)
+	return !aboutRecipient.MatchString(words) || aboutSender.MatchString(words)
 }
