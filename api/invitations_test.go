@@ -395,3 +395,19 @@ func TestInvitingAgainKeepsWhatIsLeftOut(t *testing.T) {
 	assert.Equal(t, `["user","de"]`, invite(J{"role": "user"}))
 	assert.Equal(t, `["user","es"]`, invite(J{"language": "es"}))
 }
+
+func TestTheInvitationsPageAdmitsANewUserWithoutAWorker(t *testing.T) {
+	t.Parallel()
+	rig := testkit.New(t, testkit.Options{})
+	rig.RunAPI()
+	app := rig.NewApp()
+	tenant := app.NewTenant("Crew")
+	link := app.Keyed("POST", "/tenants/"+tenant+"/invitations", J{"email": noor, "sendMail": false}).Is(201).Item("link")
+
+	app.Do("POST", link, acceptForm(testkit.Password)).Is(200)
+
+	assert.Equal(t, []string{noor}, app.Get("/tenants/"+tenant+"/members").Column("email"))
+	rig.RunWorker()
+	app.Settle()
+	assert.Len(t, app.Get("/events?type=member.added").Column("uuid"), 1)
+}

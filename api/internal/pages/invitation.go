@@ -83,7 +83,12 @@ func (s *Site) accept(p *page, offer onboarding.Offer, in *fields.Reader) error 
 	if !offer.HasAccount {
 		input := p.readSignUp(in)
 		// After a double click the first press has made the account, which then only has to accept.
-		if err := s.uses.Invitations.SignUp(p.Ctx, p.CallerWith(in), offer, input); !errors.Is(err, store.ErrTaken) {
+		switch err := s.uses.Invitations.SignUp(p.Ctx, p.CallerWith(in), offer, input); {
+		case err == nil:
+			// Their first token must name the tenant, so they do not wait for the sign-up's job. That job still follows if this fails.
+			_, _ = s.uses.Invitations.Accept(p.Ctx, p.Caller, p.PathToken("token"))
+			return nil
+		case !errors.Is(err, store.ErrTaken):
 			return err
 		}
 	}
