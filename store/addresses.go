@@ -136,7 +136,7 @@ func (db *database) moveAccount(ctx context.Context, tx *transaction, user Accou
 		return prove(ctx, tx, user)
 	}
 	if !user.Disabled {
-		tx.addUserJob(tasks.ConfirmationMail, user.AppUUID, user.UUID)
+		tx.addJob(newJob{kind: tasks.ConfirmationMail, app: user.AppUUID, user: &user.UUID, data: &JobData{Corrected: true}})
 	}
 	return nil
 }

@@ -158,16 +158,16 @@ func (o *outbox) queueEvents() {
 		INSERT INTO jobs (id, app_id, user_id, subject_id, kind, queue, data, request_id)
 		SELECT new_id(), app, subject, w.id, $2, $3, jsonb_build_object('event', event), $4
 		FROM emitted, LATERAL (SELECT id FROM webhooks WHERE app_id = app AND event->>'type' = ANY (events) AND disabled_reason IS NULL OFFSET 0) w
-		RETURNING id, user_id`,
+		RETURNING id, app_id, user_id`,
 		o.events, tasks.DeliverWebhook, tasks.QueueWebhooks, o.requestID,
 	).Query(func(rows pgx.Rows) error {
 		type delivery struct {
-			Job  uuid.UUID
-			User *uuid.UUID
+			Job, App uuid.UUID
+			User     *uuid.UUID
 		}
 		deliveries, err := pgx.CollectRows(rows, pgx.RowToStructByPos[delivery])
 		for _, d := range deliveries {
-			o.remember(tasks.DeliverWebhook, d.Job, d.User)
+			o.remember(d.Job, newJob{kind: tasks.DeliverWebhook, app: d.App, user: d.User})
 		}
 		return err
 	})

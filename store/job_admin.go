@@ -36,7 +36,16 @@ type JobStatus struct {
 	FinishedAt    *Time      `json:"finishedAt"`
 
 	Receipt *MailReceipt `json:"receipt,omitempty"`
-	Reports []MailReport `json:"reports,omitempty"`
+	// Reports is a pointer so that a JobStatus can be compared with ==, as in the first release.
+	Reports *[]MailReport `json:"reports,omitempty"`
+}
+
+// MailReports returns what providers have said of the job's mail, oldest first.
+func (s JobStatus) MailReports() []MailReport {
+	if s.Reports == nil {
+		return nil
+	}
+	return *s.Reports
 }
 
 // JobHistory is a job with the error of each attempt that had one.

@@ -45,6 +45,8 @@ type JobData struct {
 	NewEmail string `json:"newEmail,omitempty"`
 	// Resent is set on a confirmation mail that someone asked for after the sign-up.
 	Resent bool `json:"resent,omitempty"`
+	// Corrected is set on a confirmation mail that follows a change of the address.
+	Corrected bool `json:"corrected,omitempty"`
 	// Actor is whose request the job carries out.
 	Actor *Actor `json:"actor,omitempty"`
 	// URL is what the job is to open.

@@ -48,7 +48,7 @@ func (o *outbox) addJob(job newJob) uuid.UUID {
 		INSERT INTO jobs (id, app_id, user_id, subject_id, recipient_key, kind, queue, data, request_id)
 		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)`,
 		id, job.app, job.user, job.subject, job.recipientKey, job.kind, job.kind.Queue(), job.data, o.requestID)
-	o.remember(job.kind, id, job.user)
+	o.remember(id, job)
 	return id
 }
 
@@ -56,8 +56,11 @@ func (o *outbox) addUserJob(kind tasks.Kind, app, user uuid.UUID) {
 	o.addJob(newJob{kind: kind, app: app, user: &user})
 }
 
-func (o *outbox) remember(kind tasks.Kind, job uuid.UUID, user *uuid.UUID) {
-	o.tasks = append(o.tasks, tasks.Task{Payload: tasks.Payload{Job: job, User: user}, Kind: kind, Queue: kind.Queue()})
+func (o *outbox) remember(id uuid.UUID, job newJob) {
+	o.tasks = append(o.tasks, tasks.Task{
+		Payload: tasks.Payload{Job: id, User: job.user}, Kind: job.kind, Queue: job.kind.Queue(),
+		App: job.app, Requested: job.data != nil && (job.data.Resent || job.data.Corrected),
+	})
 }
 
 // write commits the statements that fill queues. PostgreSQL runs a batch as one transaction.

@@ -8,6 +8,8 @@ import (
 
 	"github.com/hibiken/asynq"
 	"github.com/redis/go-redis/v9"
+
+	"github.com/gangway/gangway/internal/lines"
 )
 
 // PostgreSQL decides when a job gives up, so asynq's own limits are set too high to be reached.
@@ -32,7 +34,7 @@ func NewBroker(client *redis.Client) *Broker {
 	}
 }
 
-// Enqueue hands t to asynq, and removes the generation that it replaces.
+// Enqueue hands t to asynq, at the end of its line, and removes the generation that it replaces.
 func (b *Broker) Enqueue(ctx context.Context, t Task) error {
 	payload, err := json.Marshal(t.Payload)
 	if err != nil {
@@ -43,6 +45,9 @@ func (b *Broker) Enqueue(ctx context.Context, t Task) error {
 		options = append(options, asynq.ProcessIn(t.Delay))
 	}
 	_, err = b.client.EnqueueContext(ctx, asynq.NewTask(string(t.Kind), payload), options...)
+	if err == nil {
+		err = b.queue(t.Queue).Join(ctx, t.id(), t.line())
+	}
 	if err != nil && !errors.Is(err, asynq.ErrTaskIDConflict) {
 		return err
 	}
@@ -82,10 +87,12 @@ const (
 // Locate looks up all the tasks in one round trip. It reads asynq's keys,
 // because its Inspector needs two round trips for each task.
 func (b *Broker) Locate(ctx context.Context, list []Task) ([]Whereabouts, error) {
-	states := make([]*redis.SliceCmd, len(list))
+	states, listed := make([]*redis.SliceCmd, len(list)), make([]*redis.BoolCmd, len(list))
 	_, err := b.redis.Pipelined(ctx, func(pipe redis.Pipeliner) error {
 		for i, t := range list {
-			states[i] = pipe.HMGet(ctx, queueKey(t.Queue, "t:"+t.id()), "state")
+			states[i] = pipe.HMGet(ctx, b.queue(t.Queue).Key("t:"+t.id()), "state")
+			// asynq's own forwarder, which a worker of the first release runs, can put a task into a group that gets no turns.
+			listed[i] = pipe.SIsMember(ctx, b.queue(t.Queue).Key("groups"), t.line())
 		}
 		return nil
 	})
@@ -99,6 +106,10 @@ func (b *Broker) Locate(ctx context.Context, list []Task) ([]Whereabouts, error)
 			places[i] = Waiting
 		case "active":
 			places[i] = Taken
+		case "aggregating":
+			if listed[i].Val() {
+				places[i] = Waiting
+			}
 		}
 	}
 	return places, nil
@@ -106,7 +117,7 @@ func (b *Broker) Locate(ctx context.Context, list []Task) ([]Whereabouts, error)
 
 // Paused reports whether an operator has paused the queue.
 func (b *Broker) Paused(ctx context.Context, queue string) (bool, error) {
-	found, err := b.redis.Exists(ctx, queueKey(queue, "paused")).Result()
+	found, err := b.redis.Exists(ctx, b.queue(queue).Key("paused")).Result()
 	return found > 0, err
 }
 
@@ -128,4 +139,4 @@ func (b *Broker) Workers() (map[string]int, error) {
 	return workers, err
 }
 
-func queueKey(queue, suffix string) string { return "asynq:{" + queue + "}:" + suffix }
+func (b *Broker) queue(name string) lines.Queue { return lines.Queue{Redis: b.redis, Name: name} }

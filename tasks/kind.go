@@ -62,6 +62,9 @@ var queueOf = map[Kind]string{
 	ConfirmSubscription: QueueWebhooks,
 }
 
+// urgent are the kinds that pass their app's confirmations.
+var urgent = map[Kind]bool{ResetMail: true, EmailChangeMail: true, EmailChangedMail: true, PasswordChangedMail: true}
+
 // Kinds lists the kinds that this release knows.
 func Kinds() []Kind { return slices.Sorted(maps.Keys(queueOf)) }
 

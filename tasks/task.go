@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/google/uuid"
+
+	"github.com/gangway/gangway/internal/lines"
 )
 
 // Payload is all that Redis learns of a job: ids, and never an address or a token.
@@ -22,7 +24,14 @@ type Task struct {
 	Kind  Kind
 	Queue string
 	Delay time.Duration
+	// App is whose turn the task waits for.
+	App uuid.UUID
+	// Requested is set on a confirmation mail that someone has asked for after their sign-up.
+	Requested bool
 }
+
+// line is where the task waits within its queue.
+func (t Task) line() string { return lines.Name(t.App, t.Requested || urgent[t.Kind]) }
 
 // id includes the generation, because asynq refuses a new task with the id of an old one that is still in Redis.
 func (t Task) id() string {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"slices"
 	"time"
 
@@ -16,7 +17,7 @@ import (
 	"github.com/gangway/gangway/tasks"
 )
 
-// jobsPerSender is how many mail jobs a lane holds for each mail that it sends at once. With a quick
+// jobsPerSender is how many mail jobs a lane may hold for each mail that it sends at once. With a quick
 // mail server a job spends most of its time being claimed and finished, and more jobs at once share
 // those commits. Sending all of them at once would open too many connections to a slow server.
 const jobsPerSender = 4
@@ -24,10 +25,10 @@ const jobsPerSender = 4
 // lane is the asynq server of one queue. Each has its own slots, so that a dead mail server
 // delays no membership, a hanging webhook receiver no mail, and bulk mail no password reset.
 type lane struct {
-	name        string // as in Options.Queues
-	queue       string
-	concurrency int
-	poll        time.Duration // how often asynq looks at an empty queue; it has no blocking read
+	name   string // as in Options.Queues
+	queue  string
+	atOnce int           // the jobs that it works on
+	poll   time.Duration // how often asynq looks at an empty queue; it has no blocking read
 }
 
 // Queues lists what Options.Queues may hold. The mail queue includes bulk mail.
@@ -37,8 +38,8 @@ func chooseLanes(names []string, concurrency int) ([]lane, error) {
 	senders := cmp.Or(concurrency, 48)
 	bulk := max(senders/3, 1)
 	lanes := []lane{
-		{tasks.QueueMail, tasks.QueueMail, max(senders-bulk, 1) * jobsPerSender, 75 * time.Millisecond},
-		{tasks.QueueMail, tasks.QueueBulkMail, bulk * jobsPerSender, 250 * time.Millisecond},
+		{tasks.QueueMail, tasks.QueueMail, max(senders-bulk, 1), 75 * time.Millisecond},
+		{tasks.QueueMail, tasks.QueueBulkMail, bulk, 250 * time.Millisecond},
 		{tasks.QueueAccounts, tasks.QueueAccounts, cmp.Or(concurrency, 8), 400 * time.Millisecond},
 		{tasks.QueueWebhooks, tasks.QueueWebhooks, cmp.Or(concurrency, 64), 500 * time.Millisecond},
 	}
@@ -51,11 +52,15 @@ func chooseLanes(names []string, concurrency int) ([]lane, error) {
 }
 
 func (l lane) config(log *slog.Logger) asynq.Config {
+	slots := l.atOnce
+	if l.name == tasks.QueueMail {
+		slots *= jobsPerSender
+	}
 	return asynq.Config{
 		Queues:                   map[string]int{l.queue: 1},
-		Concurrency:              l.concurrency,
+		Concurrency:              slots,
 		TaskCheckInterval:        l.poll,
-		DelayedTaskCheckInterval: time.Second,
+		DelayedTaskCheckInterval: math.MaxInt64, // runLane forwards them, to their lines
 		ShutdownTimeout:          shutdownGrace + time.Second,
 		Logger:                   &asynqLog{log: log.With("queue", l.queue), sometimes: rate.Sometimes{First: 3, Interval: 10 * time.Second}},
 		LogLevel:                 asynq.WarnLevel,
@@ -72,6 +77,34 @@ func (l lane) config(log *slog.Logger) asynq.Config {
 	}
 }
 
+// runLane works on the lane's queue until ctx ends. Its jobs get jobsCtx.
+func (w *Worker) runLane(ctx, jobsCtx context.Context, l lane, polling redis.UniversalClient) error {
+	var gap time.Duration
+	if l.name == tasks.QueueMail {
+		gap = w.options.Mail.Gap
+	}
+	in := newIntake(l, polling, gap)
+	client := newLaneClient(ctx, polling, in)
+	defer client.subscription.Close() // asynq closes it only if Redis allowed it
+	server := asynq.NewServerFromRedisClient(client, l.config(w.log))
+	// The context that asynq passes is not used, because it ends when Redis has been away for long.
+	err := server.Start(asynq.HandlerFunc(func(_ context.Context, task *asynq.Task) error {
+		defer in.hold()()
+		return w.process(jobsCtx, ctx, task)
+	}))
+	if err != nil {
+		return err
+	}
+	defer server.Shutdown()
+	warning := rate.Sometimes{Interval: 10 * time.Second}
+	for sleep(ctx, time.Second) {
+		if err := in.queue.Forward(ctx); err != nil && ctx.Err() == nil {
+			warning.Do(func() { w.log.Warn("retries that are due cannot be queued", "queue", l.queue, "error", err) })
+		}
+	}
+	return nil
+}
+
 // asynqLog thins out asynq's messages, which come in floods while Redis is away.
 type asynqLog struct {
 	log       *slog.Logger
@@ -85,24 +118,3 @@ func (l *asynqLog) Warn(args ...any) {
 }
 func (l *asynqLog) Error(args ...any) { l.Warn(args...) }
 func (l *asynqLog) Fatal(args ...any) { l.log.Error("asynq: " + fmt.Sprint(args...)) }
-
-// restAfterFailure is a go-redis hook that pauses after one of asynq's scripts has failed.
-// While Redis is away, asynq would otherwise poll without any pause and use up a core.
-type restAfterFailure struct{}
-
-func (restAfterFailure) DialHook(next redis.DialHook) redis.DialHook { return next }
-
-func (restAfterFailure) ProcessPipelineHook(next redis.ProcessPipelineHook) redis.ProcessPipelineHook {
-	return next
-}
-
-func (restAfterFailure) ProcessHook(next redis.ProcessHook) redis.ProcessHook {
-	return func(ctx context.Context, cmd redis.Cmder) error {
-		err := next(ctx, cmd)
-		routine := err == nil || errors.Is(err, redis.Nil) || redis.HasErrorPrefix(err, "NOSCRIPT")
-		if cmd.Name() == "evalsha" && !routine {
-			sleep(ctx, 200*time.Millisecond)
-		}
-		return err
-	}
-}

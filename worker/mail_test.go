@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/emersion/go-msgauth/dkim"
+	"github.com/google/uuid"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -160,10 +161,7 @@ func TestUnderASendRateBulkMailLetsAConfirmationPass(t *testing.T) {
 	t.Parallel()
 	app := testkit.Start(t, testkit.Env{"GANGWAY_SMTP_RATE": "1/s"})
 	app.RunWorker()
-	tenant := app.NewTenant("Crew")
-	for i := range 60 {
-		app.Keyed("POST", "/tenants/"+tenant+"/invitations", J{"email": fmt.Sprintf("user%d@example.com", i)}).Is(201)
-	}
+	inviteMany(app, 60)
 	before := app.Mail.Total()
 
 	app.SignUp(mira).Is(201)
@@ -171,20 +169,11 @@ func TestUnderASendRateBulkMailLetsAConfirmationPass(t *testing.T) {
 	assert.Less(t, app.Mail.Total()-before, 12)
 }
 
-// By default a worker holds this many jobs of each mail queue, and sends this many at once.
-const mailSlots, bulkSlots, senders, bulkSenders = 128, 64, 32, 16
+// By default a worker sends this many mails of each queue at once, and holds at most mailSlots confirmations.
+const senders, bulkSenders, mailSlots = 32, 16, 128
 
 func awaitRunning(app *testkit.App, jobs int) {
-	testkit.Await(app.T, "running jobs", func() bool { return len(app.SQL("SELECT id FROM jobs WHERE state = 'running'")) == jobs })
-}
-
-// inviteAndSignUp asks for n mails of each queue, to guest… and to user….
-func inviteAndSignUp(app *testkit.App, n int) {
-	tenant := app.NewTenant("Crew")
-	for i := range n {
-		app.Keyed("POST", "/tenants/"+tenant+"/invitations", J{"email": fmt.Sprintf("guest%d@example.com", i)}).Is(201)
-		app.SignUp(fmt.Sprintf("user%d@example.com", i)).Is(201)
-	}
+	testkit.Await(app.T, "running jobs", func() bool { return app.Jobs().Running >= jobs })
 }
 
 // countByInitial waits for n held recipients.
@@ -200,8 +189,9 @@ func TestMailsTakeTurnsOnABoundedNumberOfConnections(t *testing.T) {
 	t.Parallel()
 	app := testkit.Start(t, testkit.Env{"GANGWAY_SMTP_TIMEOUT": "10m"})
 	held, release := app.Mail.Hold(smtptest.Recipient)
-	inviteAndSignUp(app, 40)
-	awaitRunning(app, 80)
+	inviteMany(app, 40)
+	signUpMany(app, 40)
+	awaitRunning(app, senders+bulkSenders)
 
 	assert.Equal(t, map[byte]int{'u': senders, 'g': bulkSenders}, countByInitial(held, senders+bulkSenders))
 	release()
@@ -214,16 +204,37 @@ func TestTheConcurrencyFlagBoundsTheConnections(t *testing.T) {
 	t.Parallel()
 	app := testkit.New(t, testkit.Options{}).NewApp()
 	app.StartAPI()
-	inviteAndSignUp(app, 10)
+	inviteMany(app, 10)
+	signUpMany(app, 10)
 	held, release := app.Mail.Hold(smtptest.Recipient)
 	app.Launch(testkit.Env{"GANGWAY_SMTP_TIMEOUT": "10m"}, "worker", "--concurrency", "6")
-	awaitRunning(app, 18) // all confirmations, and four invitations for each of their senders
 
 	assert.Equal(t, map[byte]int{'u': 4, 'g': 2}, countByInitial(held, 6))
 	release()
 	app.Settle()
 	assert.Equal(t, 20, app.Mail.Total())
 	assert.LessOrEqual(t, app.Mail.Connections.Load(), int64(7), "one more checks readiness")
+}
+
+func TestAMailThatWaitsForASenderIsMarkedAsWaiting(t *testing.T) {
+	t.Parallel()
+	app := testkit.New(t, testkit.Options{}).NewApp()
+	app.RunAPI()
+	app.Launch(testkit.Env{"GANGWAY_SMTP_TIMEOUT": "10m"}, "worker", "--concurrency", "1")
+	// A lane takes jobs ahead only after a quick one, which a busy machine may need several tries for.
+	testkit.Await(t, "a waiting job", func() bool {
+		app.Mail.Follow(nil)
+		app.SignUp(uuid.NewString() + "@example.com").Is(201)
+		app.Settle()
+		_, release := app.Mail.Hold(smtptest.Recipient)
+		defer release()
+		for range 3 {
+			app.SignUp(uuid.NewString() + "@example.com").Is(201)
+		}
+		return testkit.Within(5*time.Second, func() bool { return len(app.SQL("SELECT id FROM jobs WHERE waiting AND state = 'running'")) > 0 })
+	})
+	app.Settle()
+	assert.Empty(t, app.SQL("SELECT id FROM jobs WHERE waiting"))
 }
 
 func TestAHangingMailServerStallsNoMembership(t *testing.T) {
@@ -233,10 +244,8 @@ func TestAHangingMailServerStallsNoMembership(t *testing.T) {
 	_, token := app.Invite(tenant, mira)
 	_, release := app.Mail.Hold(smtptest.Sender)
 	defer release()
-	for i := range mailSlots + 4 {
-		app.SignUp(fmt.Sprintf("user%d@example.com", i)).Is(201)
-	}
-	awaitRunning(app, mailSlots)
+	signUpMany(app, mailSlots+4)
+	awaitRunning(app, senders)
 
 	app.SignUp(mira, J{"invitationToken": token}).Is(201)
 	testkit.Await(t, "the membership", func() bool { return app.Get("/users/"+mira).Item("tenantsAsUser.#") == "1" })
@@ -250,10 +259,9 @@ func TestAResetDoesNotWaitBehindBulkInvitations(t *testing.T) {
 	tenant := app.NewTenant("Crew")
 	held, release := app.Mail.Hold(smtptest.Recipient)
 	defer release()
-	for i := range bulkSlots + 10 {
+	for i := range 5 * bulkSenders {
 		app.Keyed("POST", "/tenants/"+tenant+"/invitations", J{"email": fmt.Sprintf("user%d@example.com", i)}).Is(201)
 	}
-	awaitRunning(app, bulkSlots)
 	for range bulkSenders {
 		<-held
 	}

@@ -1,6 +1,8 @@
 package worker
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"time"
 
@@ -25,6 +27,8 @@ type sweeper struct {
 	taken map[attempt]bool
 	// leasesCountFrom is set after PostgreSQL was away. No worker could renew a lease then, so none is reclaimed before this time.
 	leasesCountFrom time.Time
+	// checked holds, for each queue, the latest due job that a pass has looked for in Redis.
+	checked map[string]store.Overdue
 }
 
 type attempt struct {
@@ -32,7 +36,9 @@ type attempt struct {
 	generation, fence int
 }
 
-func newSweeper(w *Worker) *sweeper { return &sweeper{Worker: w} }
+func newSweeper(w *Worker) *sweeper {
+	return &sweeper{Worker: w, checked: make(map[string]store.Overdue)}
+}
 
 func (s *sweeper) pass(ctx context.Context) (recovered int, err error) {
 	if recovered, err = s.reclaimLeases(ctx); err != nil {
@@ -83,9 +89,9 @@ func (s *sweeper) reclaimLeases(ctx context.Context) (int, error) {
 	return len(abandoned), nil
 }
 
-// sweepQueue looks at the jobs that have been due the longest, and stops at the first batch of which
-// Redis has lost none. So even a long backlog costs one batch. A lost job further back is found once
-// the queue has drained up to it.
+// sweepQueue looks at the jobs that have been due the longest, for as long as it finds lost ones among them.
+// It then skips to those that have come due since the last pass, because they may belong to an app whose turn
+// is next. So even a long backlog costs one batch. A job that is lost in its middle is found when the queue reaches it.
 func (s *sweeper) sweepQueue(ctx context.Context, queue string, taken map[attempt]bool) (recovered int, err error) {
 	query := store.OverdueQuery{Queue: queue, By: dispatchGrace, Limit: sweepBatch}
 	for {
@@ -96,22 +102,37 @@ func (s *sweeper) sweepQueue(ctx context.Context, queue string, taken map[attemp
 		if paused, err := s.broker.Paused(ctx, queue); paused || err != nil {
 			return recovered, err
 		}
-		lost, err := s.findLost(ctx, overdue, taken)
-		if err != nil || len(lost) == 0 {
+		count, err := s.recoverLost(ctx, overdue, taken)
+		if recovered += count; err != nil {
 			return recovered, err
-		}
-		reissued, err := s.store.Jobs.Reissue(ctx, lost)
-		if err != nil {
-			return recovered, err
-		}
-		for _, task := range reissued {
-			if err := s.broker.Enqueue(ctx, task); err != nil {
-				return recovered, err
-			}
-			recovered++
 		}
 		query.After = overdue[len(overdue)-1]
+		if checked := s.checked[queue]; isLater(query.After, checked) {
+			s.checked[queue] = query.After
+		} else if count == 0 {
+			query.After = checked
+		}
+		if len(overdue) < sweepBatch {
+			return recovered, nil
+		}
 	}
+}
+
+func (s *sweeper) recoverLost(ctx context.Context, overdue []store.Overdue, taken map[attempt]bool) (int, error) {
+	lost, err := s.findLost(ctx, overdue, taken)
+	if err != nil || len(lost) == 0 {
+		return 0, err
+	}
+	reissued, err := s.store.Jobs.Reissue(ctx, lost)
+	if err != nil {
+		return 0, err
+	}
+	for i, task := range reissued {
+		if err := s.broker.Enqueue(ctx, task); err != nil {
+			return i, err
+		}
+	}
+	return len(reissued), nil
 }
 
 func (s *sweeper) findLost(ctx context.Context, overdue []store.Overdue, taken map[attempt]bool) (lost []store.Overdue, err error) {
@@ -134,4 +155,9 @@ func (s *sweeper) findLost(ctx context.Context, overdue []store.Overdue, taken m
 		}
 	}
 	return lost, err
+}
+
+// isLater follows the order of Jobs.Overdue. All jobs of one transaction are due at the same time.
+func isLater(a, b store.Overdue) bool {
+	return cmp.Or(a.DueAt.Compare(b.DueAt), bytes.Compare(a.Job[:], b.Job[:])) > 0
 }

@@ -11,8 +11,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/hibiken/asynq"
 	"github.com/redis/go-redis/v9"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/gangway/gangway/internal/config"
 	"github.com/gangway/gangway/internal/mail/letter"
@@ -65,7 +65,7 @@ func New(options Options) (*Worker, error) {
 		return nil, err
 	}
 	client := options.Redis.Client()
-	tools := newTools(options, lanes, client)
+	tools := newTools(options, lanes)
 	zeroMetrics()
 	return &Worker{
 		options: options, store: options.Store, log: options.Log, redis: client, broker: tasks.NewBroker(client),
@@ -73,18 +73,18 @@ func New(options Options) (*Worker, error) {
 	}, nil
 }
 
-func newTools(options Options, lanes []lane, client *redis.Client) handlers.Tools {
+func newTools(options Options, lanes []lane) handlers.Tools {
 	tools, senders := handlers.Tools{Store: options.Store}, make(map[string]int)
 	for _, lane := range lanes {
 		switch lane.name {
 		case tasks.QueueMail:
-			senders[lane.queue] = lane.concurrency / jobsPerSender
+			senders[lane.queue] = lane.atOnce
 		case tasks.QueueWebhooks:
-			tools.Webhooks = webhook.NewSender(options.Settings.AllowPrivateWebhooks, max(lane.concurrency/8, 1))
+			tools.Webhooks = webhook.NewSender(options.Settings.AllowPrivateWebhooks, max(lane.atOnce/8, 1))
 		}
 	}
 	if len(senders) > 0 {
-		tools.Post = post.NewOffice(post.Options{Store: options.Store, Redis: client, Settings: options.Mail, Letters: options.Letters, Senders: senders})
+		tools.Post = post.NewOffice(post.Options{Store: options.Store, Settings: options.Mail, Letters: options.Letters, Senders: senders})
 	}
 	return tools
 }
@@ -96,28 +96,13 @@ func (w *Worker) Run(ctx context.Context) error {
 	defer abort()
 	defer w.redis.Close()
 	polling := w.options.Redis.Client()
-	polling.AddHook(restAfterFailure{})
 	defer polling.Close()
 
-	var parts sync.WaitGroup
-	var startErr error
-	ctx, stop := context.WithCancel(ctx)
-	defer stop()
+	lanes, ctx := errgroup.WithContext(ctx)
 	for _, lane := range w.lanes {
-		client := withOneSubscription(ctx, polling)
-		server := asynq.NewServerFromRedisClient(client, lane.config(w.log))
-		// The context that asynq passes is not used, because it ends when Redis has been away for long.
-		err := server.Start(asynq.HandlerFunc(func(_ context.Context, task *asynq.Task) error { return w.process(jobsCtx, ctx, task) }))
-		if err != nil {
-			startErr = err
-			stop()
-		}
-		parts.Go(func() {
-			<-ctx.Done()
-			server.Shutdown()
-			_ = client.subscription.Close() // asynq closes it only if Redis allowed it
-		})
+		lanes.Go(func() error { return w.runLane(ctx, jobsCtx, lane, polling) })
 	}
+	var parts sync.WaitGroup
 	parts.Go(func() { w.repeat(ctx, "sweep", w.options.Settings.SweepInterval, newSweeper(w).pass) })
 	parts.Go(func() { w.repeat(ctx, "prune", time.Minute, w.prune) })
 	parts.Go(func() { w.repeat(ctx, "schedule", w.options.Settings.SweepInterval, w.schedule) })
@@ -129,9 +114,10 @@ func (w *Worker) Run(ctx context.Context) error {
 	<-ctx.Done()
 	defer time.AfterFunc(shutdownGrace, abort).Stop()
 	parts.Wait()
+	err := lanes.Wait()
 	w.running.Lock() // waits for jobs that asynq has given up on
 	defer w.running.Unlock()
-	return startErr
+	return err
 }
 
 // schedule acts on what has come due by the clock alone.

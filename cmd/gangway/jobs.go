@@ -82,7 +82,7 @@ func jobsShowCommand() *cobra.Command {
 			if r := job.Receipt; r != nil {
 				rows = append(rows, row{"taken by", r.Address + " (" + r.Server + ")"}, row{"reply", r.Reply})
 			}
-			for _, report := range job.Reports {
+			for _, report := range job.MailReports() {
 				rows = append(rows, row{report.Outcome, clock(&report.At) + " " + report.Detail})
 			}
 			if job.Attempts > 0 {

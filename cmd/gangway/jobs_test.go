@@ -52,7 +52,7 @@ func TestFindingAndMendingMailThatDidNotArrive(t *testing.T) {
 func TestRetryingManyJobsTakesEachOnce(t *testing.T) {
 	t.Parallel()
 	rig := testkit.New(t, testkit.Options{})
-	rig.SQL("INSERT INTO jobs (id, app_id, kind, queue, state) SELECT new_id(), new_id(), 'mail:reset', 'mail', 'failed' FROM generate_series(1, 1200)")
+	rig.SQL("INSERT INTO jobs (id, app_id, kind, queue, state) SELECT new_id(), $1, 'mail:reset', 'mail', 'failed' FROM generate_series(1, 1200)", rig.NewApp().ID)
 
 	fails(t, 0, rig.Env, "jobs retry --failed", "500 of 1200\n1000 of 1200\n1200 of 1200")
 

@@ -2,6 +2,7 @@ package bench
 
 import (
 	"strconv"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -22,19 +23,32 @@ func queueInvitations(app *testkit.App, n int) {
 			SELECT new_id(), $1, $2, email, email, 'user', 'en', now() + interval '7 days'
 			FROM (SELECT gen_random_uuid() || '@example.com' email FROM generate_series(1, $3::int)) people RETURNING *)
 		INSERT INTO jobs (id, app_id, subject_id, recipient_key, kind, queue, due_at)
-		SELECT new_id(), app_id, id, email_key, 'mail:invitation', 'mail-bulk', clock_timestamp() FROM i RETURNING id`,
+		SELECT new_id(), app_id, id, email_key, 'mail:invitation', 'mail-bulk', clock_timestamp() FROM i RETURNING id || ' ' || app_id`,
 		app.ID, app.NewTenant("Crew"), n)
+	enqueue(app, tasks.InvitationMail, jobs)
+}
+
+// enqueue takes each job as its id and its app's, with a space between them.
+func enqueue(app *testkit.App, kind tasks.Kind, jobs []string) {
 	broker := tasks.NewBroker(app.Redis)
 	var senders sync.WaitGroup
 	for first := range 4 {
 		senders.Go(func() {
-			for i := first; i < n; i += 4 {
-				task := tasks.Task{Payload: tasks.Payload{Job: uuid.MustParse(jobs[i])}, Kind: tasks.InvitationMail, Queue: tasks.QueueBulkMail}
+			for i := first; i < len(jobs); i += 4 {
+				job, owner, _ := strings.Cut(jobs[i], " ")
+				task := tasks.Task{Payload: tasks.Payload{Job: uuid.MustParse(job)}, Kind: kind, Queue: kind.Queue(), App: uuid.MustParse(owner)}
 				assert.NoError(app.T, broker.Enqueue(app.T.Context(), task))
 			}
 		})
 	}
 	senders.Wait()
+}
+
+func slowServer(e smtptest.Event) error {
+	if e.Step == smtptest.Data {
+		time.Sleep(500 * time.Millisecond)
+	}
+	return nil
 }
 
 // timeReset measures from the request to the mail, for someone who has had one mail.
@@ -48,12 +62,6 @@ func timeReset(app *testkit.App, member string) float64 {
 func BenchmarkSlowMailServer(b *testing.B) {
 	app, s := install(b), samples{}
 	app.StartAPI(defaultHash)
-	slow := func(e smtptest.Event) error {
-		if e.Step == smtptest.Data {
-			time.Sleep(500 * time.Millisecond)
-		}
-		return nil
-	}
 	latency := func(name string, script smtptest.Script) {
 		app.Mail.Follow(script)
 		worker := app.StartWorker()
@@ -84,7 +92,7 @@ func BenchmarkSlowMailServer(b *testing.B) {
 	}
 	for range rounds {
 		latency("quick", nil)
-		latency("slow", slow)
+		latency("slow", slowServer)
 		one, four := rate(1), rate(4)
 		s.add("reset", reset())
 		s.add("one", one)
@@ -110,7 +118,7 @@ func BenchmarkBacklog(b *testing.B) {
 	report("Backlog of 100,000 against 10,000: mails/s", "%.0f against %.0f; %.0f%%", s.median("large rate"), s.median("small rate"), 100*s.median("large rate")/s.median("small rate"))
 	report("Backlog of 100,000 against 10,000: worker's peak", "%.0f MiB against %.0f MiB", s.median("large peak"), s.median("small peak"))
 	report("Behind 100,000 invitations: a password reset", "%.0f ms", s.median("large reset"))
-	report("Behind 100,000 invitations: another app", "confirmation %.0f ms, invitation %.0f s", s.median("large confirmation"), s.median("large invitation")/1000)
+	report("Behind 100,000 invitations: another app", "confirmation %.0f ms, invitation %.0f ms", s.median("large confirmation"), s.median("large invitation"))
 	report("Redis memory", "%.0f bytes a waiting job", s.median("large redis"))
 }
 

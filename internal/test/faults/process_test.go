@@ -86,20 +86,15 @@ func TestAJobThatAlwaysCrashesItsWorkerEndsAsFailed(t *testing.T) {
 }
 
 func TestDyingWorkersFailNoMailThatWaitsForItsTurn(t *testing.T) {
-	f := start(t, testkit.Options{Env: Env{"GANGWAY_JOB_LEASE": "2s", "GANGWAY_SWEEP_INTERVAL": "200ms", "GANGWAY_SMTP_RATE": "1/h"}}, 1, 0)
-	require.NoError(t, f.Redis.Set(t.Context(), "gangway:pace:mail", time.Now().Add(time.Hour).UnixMicro(), 0).Err())
-	f.signUp(1)
+	f := start(t, testkit.Options{Env: Env{"GANGWAY_JOB_LEASE": "2s", "GANGWAY_SWEEP_INTERVAL": "200ms"}}, 1, 0)
+	job := f.SQL("SELECT id FROM jobs")[0]
+	// Four workers have died with this job, and the fifth dies while the job only waits for a sender.
+	f.SQL("UPDATE jobs SET crashes = 4")
+	claimed, err := f.Store.Jobs.Claim(t.Context(), tasks.Payload{Job: uuid.MustParse(job)}, time.Second)
+	require.NoError(t, err)
+	require.NoError(t, f.Store.Jobs.SetWaiting(t.Context(), claimed, true))
+
 	f.addWorkers(1)
-
-	for death := 1; death <= 5; death++ {
-		testkit.Await(t, "the wait", func() bool { return len(f.SQL("SELECT id FROM jobs WHERE waiting AND attempts = $1", death)) > 0 })
-		f.workers[0].Kill()
-		if death < 5 {
-			f.workers[0].Start()
-		}
-	}
-
-	f.StartWorker(Env{"GANGWAY_SMTP_RATE": ""})
 	f.kept()
 }
 

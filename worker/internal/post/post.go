@@ -6,8 +6,6 @@ import (
 	"errors"
 	"time"
 
-	"github.com/redis/go-redis/v9"
-
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/appconf"
 	"github.com/gangway/gangway/internal/config"
@@ -22,7 +20,6 @@ import (
 // Options say how an Office sends.
 type Options struct {
 	Store    *store.Store
-	Redis    *redis.Client
 	Settings config.Mail
 	Letters  *letter.Writer
 	Senders  map[string]int // how many mails of each queue are sent at once

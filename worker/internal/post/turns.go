@@ -1,19 +1,17 @@
 package post
 
 import (
-	"cmp"
 	"context"
 	"time"
 
 	"github.com/gangway/gangway/store"
-	"github.com/gangway/gangway/tasks"
 	"github.com/gangway/gangway/worker/internal/job"
 )
 
 // longWait is the wait from which a job is marked as waiting. A shorter one is not worth the two writes.
 const longWait = time.Second
 
-// awaitTurn waits for a free sender of the job's queue, and then for the send rate of all workers.
+// awaitTurn waits for a free sender of the job's queue.
 // It gives up when the worker begins to shut down, because another worker can take the job without harm.
 func (o *Office) awaitTurn(ctx context.Context, j job.Job) (release func(), err error) {
 	ctx, cancel := context.WithCancel(ctx)
@@ -29,18 +27,15 @@ func (o *Office) awaitTurn(ctx context.Context, j job.Job) (release func(), err 
 		return nil, ctx.Err()
 	}
 	release = func() { <-o.senders[queue] }
-	if gap := o.options.Settings.Gap; gap != 0 {
-		err = pace{gap: gap, yields: queue == tasks.QueueBulkMail}.awaitTurn(ctx, o.options.Redis)
-	}
-	if err = cmp.Or(err, endWait()); err != nil {
+	if err := endWait(); err != nil {
 		release()
 		return nil, err
 	}
 	return release, nil
 }
 
-// noteLongWait marks the job as waiting, from longWait on until end is called. Under a low send rate
-// a job may wait for hours. Without the mark, it would be blamed for each worker that dies meanwhile.
+// noteLongWait marks the job as waiting, from longWait on until end is called. Behind a server that hangs
+// a job may wait for minutes. Without the mark, it would be blamed for each worker that dies meanwhile.
 func (o *Office) noteLongWait(ctx context.Context, j store.Job) (end func() error) {
 	set := func(waiting bool) error {
 		ctx, cancel := context.WithTimeout(ctx, job.DatabasePatience)

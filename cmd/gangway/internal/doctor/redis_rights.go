@@ -13,7 +13,7 @@ var rightProbes = []string{
 	"eval return 0", "evalsha 0 0", "time",
 	"set K 0", "setex K 1 0", "get K", "incr K", "exists K", "expire K 1", "expireat K 1", "pexpire K 1", "pttl K",
 	"hset K f v", "hget K f", "hmget K f", "hdel K f",
-	"lpush K v", "rpush K v", "lrem K 0 v", "rpoplpush K K",
+	"lpush K v", "rpush K v", "lrem K 0 v", "lrange K 0 0", "rpoplpush K K",
 	"sadd K v", "srem K v", "sismember K v", "smembers K",
 	"zadd K 0 v", "zrem K v", "zcard K", "zrange K 0 0", "zrangebyscore K 0 0", "zremrangebyscore K 0 0", "zremrangebyrank K 0 0",
 	"del K",
