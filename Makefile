@@ -9,10 +9,12 @@ APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 APIDIFF := .tools/$(APIDIFF_VERSION)/apidiff
 OASDIFF_VERSION := v1.39.0
 OASDIFF := .tools/$(OASDIFF_VERSION)/oasdiff
+NFPM_VERSION := v2.45.2
+NFPM := .tools/$(NFPM_VERSION)/nfpm
 # The tools run only briefly, so building them without optimisation saves time.
 INSTALL_TOOL = GOBIN=$(abspath $(@D)) go install -gcflags='all=-N -l -dwarf=false' -ldflags=-s
 
-.PHONY: dev build test lint tools check-released chaos bench fuzz check-deploy
+.PHONY: dev build dist test lint tools check-released chaos bench fuzz check-deploy
 
 dev: build
 	@exec bin/gangway dev
@@ -20,6 +22,9 @@ dev: build
 # Stripped, like the image's binary and the one that the tests and benchmarks run.
 build:
 	CGO_ENABLED=0 go build $(TAGS) -ldflags=-s -o bin/gangway ./cmd/gangway
+
+dist: $(NFPM)
+	deploy/package/build $(NFPM)
 
 # The tests mostly wait, so more of them run at once than there are cores.
 test:
@@ -45,6 +50,9 @@ $(APIDIFF):
 
 $(OASDIFF):
 	$(INSTALL_TOOL) github.com/oasdiff/oasdiff@$(OASDIFF_VERSION)
+
+$(NFPM):
+	$(INSTALL_TOOL) github.com/goreleaser/nfpm/v2/cmd/nfpm@$(NFPM_VERSION)
 
 chaos:
 	@.ci/install servers

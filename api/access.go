@@ -59,6 +59,7 @@ func (s *server) findApp(c *web.Call, in *fields.Reader, field string) (err erro
 		in.Fail(field, problem.New("app_not_found", "There is no app with this id."))
 		return nil
 	}
+	s.uses.Apps.NoteKeyUse(c.Ctx, c.Caller) // on a public route a key lifts limits
 	return err
 }
 
@@ -84,6 +85,7 @@ func (s *server) requireKey(c *web.Call) error {
 		return errKeyType
 	}
 	c.Caller.App, c.Authenticated = &app, true
+	s.uses.Apps.NoteKeyUse(c.Ctx, c.Caller)
 	c.ActAs(store.Actor{Type: store.ActorKey})
 	return c.Caller.CheckAppEnabled()
 }

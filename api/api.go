@@ -29,6 +29,8 @@ type Options struct {
 	Log      *slog.Logger
 	Settings config.API
 	Catalog  *i18n.Catalog
+	// RedisCluster takes the place of Redis if it is set.
+	RedisCluster *redis.ClusterClient
 }
 
 // server holds the REST routes' handlers. Each reads its input, calls a use case, and shows the result.
@@ -55,8 +57,12 @@ func New(options Options) (http.Handler, error) {
 		metrics.MailReports.WithLabelValues(string(outcome))
 	}
 
+	var counters redis.Cmdable = options.Redis
+	if options.RedisCluster != nil {
+		counters = options.RedisCluster
+	}
 	uses := onboarding.New(onboarding.Options{
-		Store: options.Store, Redis: options.Redis, Log: options.Log, Catalog: options.Catalog, PublicURL: settings.PublicURL,
+		Store: options.Store, Redis: counters, Log: options.Log, Catalog: options.Catalog, PublicURL: settings.PublicURL,
 		RateLimits: settings.RateLimits, Argon2: settings.Argon2, HashConcurrency: settings.HashConcurrency,
 		Disposable: settings.Disposable, PwnedURL: settings.PwnedURL,
 	})

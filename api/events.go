@@ -13,7 +13,7 @@ import (
 
 var (
 	parseEventType  = account.OneOf(store.EventTypes()...)
-	parseListedType = account.OneOf(append(store.EventTypes(), store.UserImported)...)
+	parseListedType = account.OneOf(store.ListedEventTypes()...)
 )
 
 func (s *server) listEvents(c *web.Call) error {

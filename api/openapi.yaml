@@ -1188,6 +1188,24 @@ paths:
         '4XX': {$ref: '#/components/responses/Refusal'}
         '500': {$ref: '#/components/responses/Fault'}
         '503': {$ref: '#/components/responses/Later'}
+  '/api/v1/apps/{app}/stats':
+    parameters: [{$ref: '#/components/parameters/app'}]
+    get:
+      operationId: listStats
+      tags: [Apps]
+      summary: Count how far each day's sign-ups have come
+      description: >-
+        One item for each day of the period, oldest first and without paging. The period ends today and has 30 days,
+        unless you name another of up to 3660. Users whom the app has created or imported are not counted.
+      security: [{apiKey: [], clientId: [], apiKeyType: []}]
+      parameters:
+        - {$ref: '#/components/parameters/from'}
+        - {$ref: '#/components/parameters/to'}
+      responses:
+        '200': {$ref: '#/components/responses/Funnel'}
+        '4XX': {$ref: '#/components/responses/Refusal'}
+        '500': {$ref: '#/components/responses/Fault'}
+        '503': {$ref: '#/components/responses/Later'}
   '/api/v1/apps/{app}/referral-stats':
     parameters: [{$ref: '#/components/parameters/app'}]
     get:
@@ -2002,6 +2020,18 @@ components:
               totalItems: {$ref: '#/components/schemas/Total'}
               itemsLength: {type: integer}
               items: {type: array, items: {$ref: '#/components/schemas/ReferralStat'}}
+    Funnel:
+      description: Days
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [kind, totalItems, itemsLength, items]
+            properties:
+              kind: {type: string, enum: [stats]}
+              totalItems: {$ref: '#/components/schemas/Total'}
+              itemsLength: {type: integer}
+              items: {type: array, items: {$ref: '#/components/schemas/FunnelDay'}}
     Ranks:
       description: Referrers
       content:
@@ -2507,6 +2537,15 @@ components:
       properties:
         entry: {$ref: '#/components/schemas/WaitlistEntry'}
         jobs: {type: array, items: {$ref: '#/components/schemas/JobHistory'}}
+    FunnelDay:
+      type: object
+      required: [day, signUps, mailed, confirmed, signedIn]
+      properties:
+        day: {type: string, format: date}
+        signUps: {type: integer, description: 'The people who signed up on this day, in UTC'}
+        mailed: {type: integer, description: 'Those of them whose confirmation a mail server has taken, or who came by a mailed link'}
+        confirmed: {type: integer, description: Those of them who have confirmed since}
+        signedIn: {type: integer, description: Those of them who have signed in since}
     ReferralStat:
       type: object
       required: [day, campaign, referrerUuid, signUps, confirmations]
@@ -2652,7 +2691,7 @@ components:
       required: [uuid, type, timestamp, actor, data]
       properties:
         uuid: {$ref: '#/components/schemas/Id'}
-        type: {anyOf: [{$ref: '#/components/schemas/EventType'}, {type: string, enum: [user.imported]}]}
+        type: {anyOf: [{$ref: '#/components/schemas/EventType'}, {type: string, enum: [user.imported, user.exported, mail.requested, job.retried, suppression.lifted, waitlist.exported, app.updated]}]}
         timestamp: {$ref: '#/components/schemas/Time'}
         actor:
           type: object

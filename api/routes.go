@@ -115,6 +115,7 @@ func (s *server) addKeyedRoutes(r gin.IRoutes) {
 	r.GET("", app(getApp))
 	r.PUT("", app(s.updateApp))
 	r.GET("/keys", app(s.listKeys))
+	r.GET("/stats", app(s.listStats))
 
 	r.GET("/users", app(s.listUsers))
 	r.POST("/users", app(s.createUser))

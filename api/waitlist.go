@@ -10,12 +10,7 @@ import (
 	"github.com/gangway/gangway/store"
 )
 
-const (
-	kindWaitlist = "waitlistEntries"
-	// These keep an approval well within a request's time.
-	mostNamedApprovals = 1000
-	mostApprovals      = 100_000
-)
+const kindWaitlist = "waitlistEntries"
 
 var parseWaitlistStatus = account.OneOf(store.WaitlistWaiting, store.WaitlistApproved, store.WaitlistSignedUp)
 
@@ -47,8 +42,8 @@ func (s *server) approveWaitlist(c *web.Call) error {
 	if err != nil {
 		return err
 	}
-	input := onboarding.ApprovalInput{Emails: fields.List(in, "emails", mostNamedApprovals, account.ParseEmail), Locale: readLanguage(c, in, "")}
-	input.Count, _ = in.Int("count", 1, mostApprovals)
+	input := onboarding.ReadApproval(in)
+	input.Locale = readLanguage(c, in, "")
 	approval, err := s.uses.Waitlist.Approve(c.Ctx, c.CallerWith(in), input)
 	return sendOne(c, http.StatusAccepted, "waitlistApprovals", approval, err)
 }

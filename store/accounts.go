@@ -119,6 +119,7 @@ func prove(ctx context.Context, tx *transaction, account Account) error {
 		return nil
 	}
 	tx.afterProof(account)
+	tx.noteStep(stepConfirmed, account.UUID)
 	return exec(ctx, tx, `UPDATE users SET verified_at = now(), updated_at = now() WHERE id = $1`, account.UUID)
 }
 

@@ -24,25 +24,8 @@ type App struct {
 	CreatedAt  Time `json:"createdAt"`
 	UpdatedAt  Time `json:"updatedAt"`
 
-	readKeyHash, writeKeyHash, clientSecretHash []byte
-}
-
-// APIKeys are an app's keys in the clear. Only their hashes are stored, so they can be shown only once.
-type APIKeys struct {
-	Read  string `json:"readKey"`
-	Write string `json:"writeKey"`
-}
-
-// NewAPIKeys draws a pair of keys.
-func NewAPIKeys() APIKeys {
-	return APIKeys{Read: secret.NewToken("gw_read_"), Write: secret.NewToken("gw_write_")}
-}
-
-// Grants says what key may do in this app.
-func (a *App) Grants(key string) (read, write bool) {
-	digest := secret.Digest(key)
-	write = subtle.ConstantTimeCompare(digest, a.writeKeyHash) == 1
-	return write || subtle.ConstantTimeCompare(digest, a.readKeyHash) == 1, write
+	readKeyHashes, writeKeyHashes [][]byte
+	clientSecretHash              []byte
 }
 
 // HasClientSecret reports whether the app is a confidential client of OpenID Connect.
@@ -56,11 +39,11 @@ func (a *App) IsClientSecret(given string) bool {
 	return subtle.ConstantTimeCompare(secret.Digest(given), a.clientSecretHash) == 1
 }
 
-const selectApp = `SELECT id, settings, disabled, created_at, updated_at, read_key_hash, write_key_hash, client_secret_hash FROM apps `
+const selectApp = `SELECT id, settings, disabled, created_at, updated_at, ` + keyHashes + `, client_secret_hash FROM apps `
 
 func scanApp(row pgx.CollectableRow) (app App, err error) {
 	var stored []byte
-	err = row.Scan(&app.UUID, &stored, &app.IsDisabled, &app.CreatedAt, &app.UpdatedAt, &app.readKeyHash, &app.writeKeyHash, &app.clientSecretHash)
+	err = row.Scan(&app.UUID, &stored, &app.IsDisabled, &app.CreatedAt, &app.UpdatedAt, &app.readKeyHashes, &app.writeKeyHashes, &app.clientSecretHash)
 	if err != nil {
 		return App{}, err
 	}
@@ -135,14 +118,9 @@ func (a Apps) Update(ctx context.Context, id uuid.UUID, edit func(*App) error) (
 		if err != nil {
 			return App{}, err
 		}
+		tx.audit(appUpdated, EventData{AppUUID: id})
 		return app, registerOrigins(ctx, tx, app)
 	})
-}
-
-// ReplaceKeys ends the app's API keys at once.
-func (a Apps) ReplaceKeys(ctx context.Context, id uuid.UUID, keys APIKeys) error {
-	return change(ctx, a.db.pool, `UPDATE apps SET read_key_hash = $2, write_key_hash = $3, updated_at = now() WHERE id = $1`,
-		id, secret.Digest(keys.Read), secret.Digest(keys.Write))
 }
 
 // SetClientSecret replaces the app's client secret. With "" the app has none.

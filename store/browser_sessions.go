@@ -34,6 +34,7 @@ func (s Sessions) OpenBrowser(ctx context.Context, checked Account, b NewBrowser
 		if err != nil {
 			return err
 		}
+		tx.noteStep(stepSignedIn, user.UUID)
 		return exec(ctx, tx, `
 			WITH ended AS (DELETE FROM sessions WHERE cookie_hash = $3 AND app_id = $1 AND user_id <> $2),
 			renewed AS (

@@ -117,6 +117,7 @@ func (db *database) eraseAccount(ctx context.Context, tx *transaction, account A
 		}
 	}
 	tx.eraseSuppressed(account.AppUUID, account.EmailKey)
+	tx.leaveFunnel(account.UUID)
 	tx.emitAboutUser(UserDeleted, account.AppUUID, account.UUID)
 	// Webhook deliveries stay, because they hold only ids and the app still expects them.
 	return scrubJobs(ctx, tx, from("jobs").where("user_id = ?", account.UUID).where("kind <> ?", tasks.DeliverWebhook))

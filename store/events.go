@@ -11,61 +11,6 @@ import (
 	"github.com/gangway/gangway/tasks"
 )
 
-// EventType names something that happened.
-type EventType string
-
-// The events.
-const (
-	UserCreated           EventType = "user.created"
-	UserVerified          EventType = "user.verified"
-	UserUpdated           EventType = "user.updated"
-	UserEmailChanged      EventType = "user.email_changed"
-	UserPasswordChanged   EventType = "user.password_changed"
-	UserSignedOut         EventType = "user.signed_out"
-	UserDeleted           EventType = "user.deleted"
-	TenantCreated         EventType = "tenant.created"
-	TenantUpdated         EventType = "tenant.updated"
-	TenantDeleted         EventType = "tenant.deleted"
-	MemberAdded           EventType = "member.added"
-	MemberUpdated         EventType = "member.updated"
-	MemberRemoved         EventType = "member.removed"
-	InvitationWasCreated  EventType = "invitation.created"
-	InvitationWasRenewed  EventType = "invitation.renewed"
-	InvitationWasAccepted EventType = "invitation.accepted"
-	InvitationWasDeclined EventType = "invitation.declined"
-	InvitationWasRevoked  EventType = "invitation.revoked"
-	TagUpdated            EventType = "tag.updated"
-	TagDeleted            EventType = "tag.deleted"
-	ReferralWasCreated    EventType = "referral.created"
-	ReferralWasReported   EventType = "referral.reported"
-	ReferralWasQualified  EventType = "referral.qualified"
-	ReferralWasRejected   EventType = "referral.rejected"
-	ReferralWasReleased   EventType = "referral.released"
-	ReferralWasReversed   EventType = "referral.reversed"
-	PointsRedeemed        EventType = "points.redeemed"
-	WaitlistWasJoined     EventType = "waitlist.joined"
-	WaitlistWasApproved   EventType = "waitlist.approved"
-	WaitlistEntryDeleted  EventType = "waitlist.deleted"
-	MailFailed            EventType = "mail.failed"
-	MailDelivered         EventType = "mail.delivered"
-	MailBounced           EventType = "mail.bounced"
-	MailComplained        EventType = "mail.complained"
-	// UserImported is only listed. No webhook gets it.
-	UserImported EventType = "user.imported"
-)
-
-// EventTypes lists the events that a webhook can get.
-func EventTypes() []EventType {
-	return []EventType{
-		UserCreated, UserVerified, UserUpdated, UserEmailChanged, UserPasswordChanged, UserSignedOut, UserDeleted,
-		TenantCreated, TenantUpdated, TenantDeleted, MemberAdded, MemberUpdated, MemberRemoved,
-		InvitationWasCreated, InvitationWasRenewed, InvitationWasAccepted, InvitationWasDeclined, InvitationWasRevoked,
-		TagUpdated, TagDeleted,
-		ReferralWasCreated, ReferralWasReported, ReferralWasQualified, ReferralWasRejected, ReferralWasReleased, ReferralWasReversed, PointsRedeemed,
-		WaitlistWasJoined, WaitlistWasApproved, WaitlistEntryDeleted, MailFailed, MailDelivered, MailBounced, MailComplained,
-	}
-}
-
 // Event is one entry in the record of changes, and a webhook's body.
 type Event struct {
 	// UUID and Actor are missing in a delivery that a release of schema 2 queued.
@@ -138,6 +83,13 @@ func (o *outbox) emit(eventType EventType, data EventData) {
 	o.events = append(o.events, Event{UUID: account.NewID(), Type: eventType, Timestamp: Time{time.Now()}, Actor: actor, Data: data})
 }
 
+// audit is emit for an action that is an event only if an operator takes it.
+func (o *outbox) audit(eventType EventType, data EventData) {
+	if o.actor.Type == ActorOperator {
+		o.emit(eventType, data)
+	}
+}
+
 func (o *outbox) emitAboutUser(eventType EventType, app, user uuid.UUID) {
 	o.emit(eventType, EventData{AppUUID: app, UserUUID: &user})
 }
@@ -155,11 +107,11 @@ func (o *outbox) queueEvents() {
 			INSERT INTO events (id, app_id, type, actor_type, actor_id, user_id, tenant_id, data, created_at)
 			SELECT (event->>'uuid')::uuid, app, event->>'type', event->'actor'->>'type', (event->'actor'->>'uuid')::uuid,
 				subject, (event->'data'->>'tenantUuid')::uuid, event->'data', (event->>'timestamp')::timestamptz FROM emitted)
-		INSERT INTO jobs (id, app_id, user_id, subject_id, kind, queue, data, request_id)
-		SELECT new_id(), app, subject, w.id, $2, $3, jsonb_build_object('event', event), $4
+		INSERT INTO jobs (id, app_id, user_id, subject_id, kind, queue, data, request_id, trace_parent)
+		SELECT new_id(), app, subject, w.id, $2, $3, jsonb_build_object('event', event), $4, nullif($5, '')
 		FROM emitted, LATERAL (SELECT id FROM webhooks WHERE app_id = app AND event->>'type' = ANY (events) AND disabled_reason IS NULL OFFSET 0) w
 		RETURNING id, app_id, user_id`,
-		o.events, tasks.DeliverWebhook, tasks.QueueWebhooks, o.requestID,
+		o.events, tasks.DeliverWebhook, tasks.QueueWebhooks, o.requestID, o.traceParent,
 	).Query(func(rows pgx.Rows) error {
 		type delivery struct {
 			Job, App uuid.UUID

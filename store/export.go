@@ -46,7 +46,10 @@ func (u Users) Export(ctx context.Context, account Account) (Export, error) {
 	export.EmailChanges, errs[7] = all[EmailChangeRecord](ctx, pool, `
 		SELECT email, is_undo, created_at, expires_at, used_at FROM email_changes WHERE user_id = $1 ORDER BY created_at`, id)
 	errs[1] = export.addSentTo(ctx, pool, account, addresses)
-	return export, errors.Join(errs[:]...)
+	if err := errors.Join(errs[:]...); err != nil {
+		return export, err
+	}
+	return export, u.db.write(ctx, func(o *outbox) { o.audit(userExported, EventData{AppUUID: account.AppUUID, UserUUID: &id}) })
 }
 
 // addSentTo adds the invitations, mails and waitlist entries of the user's addresses.

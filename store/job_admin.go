@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/tasks"
 )
 
@@ -137,11 +138,30 @@ func (j Jobs) Count(ctx context.Context, filter JobFilter) (JobCounts, error) {
 // a fresh three days of retries. It returns their tasks; the sweep enqueues any
 // that the caller does not.
 func (j Jobs) Revive(ctx context.Context, filter JobFilter, limit int) ([]tasks.Task, error) {
+	return revive(ctx, j.db.pool, filter, limit)
+}
+
+func revive(ctx context.Context, q querier, filter JobFilter, limit int) ([]tasks.Task, error) {
 	jobs := filter.selection().where("state = ANY (?)", []JobState{JobFailed, JobPending})
-	return all[tasks.Task](ctx, j.db.pool, `
+	return all[tasks.Task](ctx, q, `
 		UPDATE jobs SET state = 'pending', generation = generation + 1, due_at = now(), started_at = NULL, finished_at = NULL
 		WHERE id = ANY (ARRAY(`+jobs.sql("id")+` ORDER BY id`+Page{Limit: limit}.clause()+` FOR UPDATE))
 		RETURNING `+taskColumns, jobs.planned()...)
+}
+
+// ReviveOne is Revive for one of an app's jobs, and dispatches it.
+func (j Jobs) ReviveOne(ctx context.Context, app, id uuid.UUID) error {
+	return j.db.transact(ctx, func(tx *transaction) error {
+		revived, err := revive(ctx, tx, JobFilter{UUID: id, App: app}, 1)
+		if err != nil {
+			return err
+		} else if id == uuid.Nil || len(revived) == 0 {
+			return problem.New("not_retriable", "Only a job that has failed or is waiting can be tried again.")
+		}
+		tx.tasks = append(tx.tasks, revived...)
+		tx.audit(jobRetried, EventData{AppUUID: app, UserUUID: revived[0].User, JobUUID: &id, Kind: revived[0].Kind})
+		return nil
+	})
 }
 
 // Cancel ends a pending, running or failed job for good, and returns its task.
@@ -149,29 +169,4 @@ func (j Jobs) Cancel(ctx context.Context, id uuid.UUID) (tasks.Task, error) {
 	return one[tasks.Task](ctx, j.db.pool, `
 		UPDATE jobs SET state = 'cancelled', finished_at = now(), last_error = 'cancelled by an operator'
 		WHERE id = $1 AND state NOT IN ('done', 'cancelled') RETURNING `+taskColumns, id)
-}
-
-// Backlog is one queue's unfinished work.
-type Backlog struct {
-	Queue  string
-	Jobs   int // pending or running
-	Oldest time.Duration
-	Failed int
-}
-
-// Backlogs returns a Backlog for each queue. It reads no finished job.
-func (j Jobs) Backlogs(ctx context.Context) ([]Backlog, error) {
-	return all[Backlog](ctx, j.db.pool, `
-		SELECT queue, count(*) FILTER (WHERE state <> 'failed'),
-			coalesce(now() - min(created_at) FILTER (WHERE state <> 'failed'), '0'), count(*) FILTER (WHERE state = 'failed')
-		FROM unnest($1::text[]) queues (queue)
-		LEFT JOIN (SELECT * FROM jobs WHERE state = 'pending' OR state = 'running' OR state = 'failed') open USING (queue)
-		GROUP BY queue ORDER BY queue`, tasks.Queues())
-}
-
-// RefusedMail returns how many mails wait after the mail server refused them or was away, and the error of the newest.
-func (j Jobs) RefusedMail(ctx context.Context) (count int, newestError string, err error) {
-	const refused = ` FROM jobs WHERE (state = 'pending' OR state = 'running') AND last_error LIKE 'smtp %'`
-	err = j.db.pool.QueryRow(ctx, `SELECT (SELECT count(*)`+refused+`), coalesce((SELECT last_error`+refused+` ORDER BY created_at DESC LIMIT 1), '')`).Scan(&count, &newestError)
-	return count, newestError, err
 }

@@ -19,19 +19,20 @@ var ErrClaimLost = errors.New("the job is no longer ours")
 
 // Job is a claimed job.
 type Job struct {
-	UUID       uuid.UUID
-	AppUUID    uuid.UUID
-	AppChanged *time.Time // when the app's settings last changed
-	UserUUID   *uuid.UUID
-	Subject    *uuid.UUID // the record that it is about, such as an invitation or a webhook
-	Kind       tasks.Kind
-	Data       JobData
-	RequestID  string
-	Attempt    int
-	Fence      int           // rises with each claim; only the latest may record an outcome
-	Age        time.Duration // since the job was created
-	TriedFor   time.Duration // since its first try after creation or revival
-	Claimed    time.Time     `db:"-"` // by this process's clock, taken just before the lease began
+	UUID        uuid.UUID
+	AppUUID     uuid.UUID
+	AppChanged  *time.Time // when the app's settings last changed
+	UserUUID    *uuid.UUID
+	Subject     *uuid.UUID // the record that it is about, such as an invitation or a webhook
+	Kind        tasks.Kind
+	Data        JobData
+	RequestID   string
+	Attempt     int
+	Fence       int           // rises with each claim; only the latest may record an outcome
+	Age         time.Duration // since the job was created
+	TriedFor    time.Duration // since its first try after creation or revival
+	Claimed     time.Time     `db:"-"` // by this process's clock, taken just before the lease began
+	TraceParent string        // names the span that caused it, or is empty
 }
 
 // JobData is what a job needs beyond ids.
@@ -74,7 +75,7 @@ func (j Jobs) Claim(ctx context.Context, task tasks.Payload, lease time.Duration
 			started_at = coalesce(started_at, now()), finished_at = NULL, waiting = false
 		WHERE id = $1 AND generation = $2 AND state <> ALL ('{running,done,cancelled}')
 		RETURNING id, app_id, (SELECT updated_at FROM apps WHERE id = app_id), user_id, subject_id, kind, coalesce(data, '{}'), request_id, attempts, fence,
-			now() - created_at, now() - started_at`,
+			now() - created_at, now() - started_at, coalesce(trace_parent, '')`,
 		task.Job, task.Generation, lease)
 	job.Claimed = before
 	return job, err
@@ -103,7 +104,11 @@ func (j Jobs) Finish(ctx context.Context, job Job) error {
 		kept := JobData{SentTo: job.Data.SentTo, Receipt: &MailReceipt{Server: receipt.Server, Address: receipt.Address, Reply: storable(receipt.Reply)}}
 		statement, args = markDone+`, data = coalesce(data, '{}') || $3`+stillOpen, append(args, kept)
 	}
-	_, err := commitOne[struct{ ID uuid.UUID }](ctx, j.db, statement+` RETURNING id`, args...)
+	statement += ` RETURNING id, user_id`
+	if job.Kind == tasks.ConfirmationMail || job.Kind == tasks.ReminderMail {
+		statement = `WITH done AS (` + statement + `), mailed AS (` + takeStep(stepMailed, `(SELECT user_id FROM done)`) + `) TABLE done`
+	}
+	_, err := commitOne[struct{ ID, User *uuid.UUID }](ctx, j.db, statement, args...)
 	return missingAs(err, ErrClaimLost)
 }
 

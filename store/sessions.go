@@ -100,6 +100,7 @@ func (s Sessions) Redeem(ctx context.Context, app *App, r Redemption) (Session, 
 		if err != nil {
 			return Session{}, err
 		}
+		tx.noteStep(stepSignedIn, session.UserUUID)
 		return s.extend(tx, session, app, r.Protocol, secret.NewToken(refreshPrefix)), nil
 	})
 	if errors.Is(err, ErrNotFound) && watchReuse {

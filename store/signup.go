@@ -95,6 +95,9 @@ func (o *outbox) addUser(s SignUp) User {
 		user.UUID, s.App, s.Email.Typed, s.Email.Key, s.PasswordHash, s.Locale, s.Profile, s.Consents, user.ReferralCode,
 		s.Referrer, s.referralCode(), s.Invitation, s.Proven, now.Time, s.ByApp != nil, user.ExternalID, user.Metadata, s.Hosted)
 	o.emitAboutUser(UserCreated, s.App, user.UUID)
+	if s.ByApp == nil {
+		o.enterFunnel(user)
+	}
 
 	if s.Invitation == nil {
 		user.TenantsAsAdmin = []UserTenant{{o.addFirstTenant(s, user.UUID, now)}}

@@ -26,6 +26,7 @@ type Store struct {
 	Apps         Apps
 	EmailChanges EmailChanges
 	Events       Events
+	Funnel       Funnel
 	Invitations  Invitations
 	Jobs         Jobs
 	Links        Links
@@ -34,6 +35,7 @@ type Store struct {
 	Sessions     Sessions
 	SigningKeys  SigningKeys
 	Suppressions Suppressions
+	Support      Support
 	Tags         Tags
 	Tenants      Tenants
 	Users        Users
@@ -66,6 +68,7 @@ func Open(ctx context.Context, options Options) (*Store, error) {
 		Apps: Apps{db}, EmailChanges: EmailChanges{db}, Events: Events{db}, Invitations: Invitations{db}, Jobs: Jobs{db}, Links: Links{db},
 		Members: Members{db}, Referrals: Referrals{db}, Sessions: Sessions{db}, SigningKeys: SigningKeys{db}, Suppressions: Suppressions{db},
 		Tags: Tags{db}, Tenants: Tenants{db}, Users: Users{db}, Waitlist: Waitlist{db}, Webhooks: Webhooks{db},
+		Funnel: Funnel{db}, Support: Support{db},
 		db: db,
 	}, nil
 }

@@ -81,7 +81,13 @@ func (s Suppressions) List(ctx context.Context, app uuid.UUID, emailKey string, 
 
 // Lift also works after an erasure.
 func (s Suppressions) Lift(ctx context.Context, app uuid.UUID, emailKey string) error {
-	return change(ctx, s.db.pool, `DELETE FROM suppressions WHERE email_hash = $1`, s.hash(app, emailKey))
+	return s.db.transact(ctx, func(tx *transaction) error {
+		user, err := scalar[*uuid.UUID](ctx, tx, `
+			DELETE FROM suppressions WHERE email_hash = $1 RETURNING (SELECT id FROM users WHERE email_key = $3 AND app_id`+is+`$2)`,
+			s.hash(app, emailKey), app, emailKey)
+		tx.audit(suppressionLifted, EventData{AppUUID: app, UserUUID: user})
+		return err
+	})
 }
 
 // eraseSuppressed leaves only the hash of a suppressed address.

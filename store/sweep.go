@@ -12,7 +12,8 @@ import (
 // maxCrashes is how many leases in a row may run out before a job is failed.
 const maxCrashes = 5
 
-const taskColumns = `id, generation, user_id, kind, queue, greatest(due_at - now(), '0'), app_id, coalesce(data ?| '{resent,corrected}', false)`
+const taskColumns = `id, generation, user_id, kind, queue, greatest(due_at - now(), '0'),
+	app_id, coalesce(data ?| '{resent,corrected}', false), coalesce(trace_parent, '')`
 
 // Overdue is a pending job whose time has come.
 type Overdue struct {

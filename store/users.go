@@ -1,7 +1,9 @@
 package store
 
 import (
+	"cmp"
 	"context"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -163,4 +165,10 @@ func (u Users) List(ctx context.Context, filter UserFilter, page Page) (List[Use
 // ConfirmedAt returns when a user proved their address, or nil.
 func (u Users) ConfirmedAt(ctx context.Context, user uuid.UUID) (*time.Time, error) {
 	return scalar[*time.Time](ctx, u.db.pool, `SELECT verified_at FROM users WHERE id = $1`, user)
+}
+
+// FullName returns the name, or else the given and family names, or "".
+func (p Profile) FullName() string {
+	text := func(part *string) string { return *cmp.Or(part, new("")) }
+	return cmp.Or(text(p.Name), strings.TrimSpace(text(p.GivenName)+" "+text(p.FamilyName)))
 }

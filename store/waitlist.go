@@ -136,6 +136,11 @@ type WaitlistExport struct {
 func (w Waitlist) Export(ctx context.Context, entry WaitlistEntry) (WaitlistExport, error) {
 	mails := entry.mails()
 	jobs, err := all[JobHistory](ctx, w.db.pool, mails.sql(jobHistoryColumns)+` ORDER BY id`, mails.args...)
+	if err == nil {
+		err = w.db.write(ctx, func(o *outbox) {
+			o.audit(waitlistExported, EventData{AppUUID: entry.AppUUID, WaitlistEntryUUID: &entry.UUID})
+		})
+	}
 	return WaitlistExport{Entry: entry, Jobs: jobs}, err
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/gangway/gangway/internal/lines"
+	"github.com/gangway/gangway/internal/tracing"
 )
 
 // PostgreSQL decides when a job gives up, so asynq's own limits are set too high to be reached.
@@ -20,13 +21,16 @@ const (
 
 // Broker puts tasks into asynq and looks for them there.
 type Broker struct {
-	redis     *redis.Client
+	redis     redis.UniversalClient
 	client    *asynq.Client
 	inspector *asynq.Inspector
 }
 
 // NewBroker returns a Broker on a client that the caller closes.
-func NewBroker(client *redis.Client) *Broker {
+func NewBroker(client *redis.Client) *Broker { return NewUniversalBroker(client) }
+
+// NewUniversalBroker is NewBroker for any client, such as that of a cluster.
+func NewUniversalBroker(client redis.UniversalClient) *Broker {
 	return &Broker{
 		redis:     client,
 		client:    asynq.NewClientFromRedisClient(client),
@@ -36,6 +40,15 @@ func NewBroker(client *redis.Client) *Broker {
 
 // Enqueue hands t to asynq, at the end of its line, and removes the generation that it replaces.
 func (b *Broker) Enqueue(ctx context.Context, t Task) error {
+	ctx, span := tracing.Step(tracing.Continue(ctx, t.TraceParent), tracing.Producer, "enqueue "+string(t.Kind))
+	span.Text("messaging.destination.name", t.Queue)
+	span.Number("gangway.job.generation", t.Generation)
+	err := b.enqueue(ctx, t)
+	span.EndWith(err)
+	return err
+}
+
+func (b *Broker) enqueue(ctx context.Context, t Task) error {
 	payload, err := json.Marshal(t.Payload)
 	if err != nil {
 		return err

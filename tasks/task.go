@@ -28,6 +28,8 @@ type Task struct {
 	App uuid.UUID
 	// Requested is set on a confirmation mail that someone has asked for after their sign-up.
 	Requested bool
+	// TraceParent names the span that caused the job, or is empty. It stays out of Redis.
+	TraceParent string
 }
 
 // line is where the task waits within its queue.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/gangway/gangway/internal/metrics"
 	"github.com/gangway/gangway/internal/requestid"
+	"github.com/gangway/gangway/internal/tracing"
 	"github.com/gangway/gangway/store"
 	"github.com/gangway/gangway/tasks"
 	"github.com/gangway/gangway/worker/internal/job"
@@ -61,6 +62,7 @@ func (w *Worker) process(ctx, stopping context.Context, task *asynq.Task) error 
 		return &laterError{reason: "PostgreSQL: " + err.Error(), wait: databaseRetry}
 	}
 
+	ctx, span := tracing.Start(tracing.Continue(ctx, claimed.TraceParent), tracing.Consumer, "process "+string(claimed.Kind))
 	ctx, release := w.keepLease(requestid.With(ctx, claimed.RequestID), claimed)
 	defer release()
 	started := time.Now()
@@ -78,6 +80,7 @@ func (w *Worker) process(ctx, stopping context.Context, task *asynq.Task) error 
 	metrics.Jobs.WithLabelValues(string(claimed.Kind), string(verdict.outcome)).Inc()
 	metrics.JobDuration.WithLabelValues(string(claimed.Kind)).Observe(took.Seconds())
 	w.logVerdict(ctx, claimed, verdict, took)
+	verdict.endSpan(span, claimed)
 	return verdict.forAsynq()
 }
 
@@ -85,7 +88,7 @@ func (w *Worker) process(ctx, stopping context.Context, task *asynq.Task) error 
 func (w *Worker) runSafely(ctx context.Context, handler job.Handler, j job.Job) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			w.log.Error("panic", "job", j.UUID, "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
+			w.log.ErrorContext(ctx, "panic", "job", j.UUID, "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
 			err = job.FinalError{Cause: fmt.Errorf("panic: %v", cause)}
 		}
 	}()

@@ -3,13 +3,10 @@ package worker
 import (
 	"context"
 	"errors"
-	"log/slog"
 	"time"
 
 	"github.com/gangway/gangway/internal/mail/mailer"
-	"github.com/gangway/gangway/internal/metrics"
 	"github.com/gangway/gangway/store"
-	"github.com/gangway/gangway/tasks"
 	"github.com/gangway/gangway/worker/internal/job"
 )
 
@@ -103,41 +100,4 @@ func (v verdict) redacted() string {
 		return failure.Redacted()
 	}
 	return v.cause.Error()
-}
-
-func (w *Worker) logVerdict(ctx context.Context, claimed store.Job, v verdict, took time.Duration) {
-	level := slog.LevelInfo
-	switch v.outcome {
-	case outcomePostponed:
-		level = slog.LevelDebug
-	case outcomeRetried, outcomeSuperseded:
-		level = slog.LevelWarn
-	case outcomeFailed:
-		level = slog.LevelError
-	}
-	attrs := []slog.Attr{
-		slog.String("job", claimed.UUID.String()), slog.String("kind", string(claimed.Kind)), slog.String("outcome", string(v.outcome)),
-		slog.Int("attempt", claimed.Attempt), slog.Int64("ms", took.Milliseconds()), slog.String("request_id", claimed.RequestID),
-	}
-	if claimed.UserUUID != nil {
-		attrs = append(attrs, slog.String("user", claimed.UserUUID.String()))
-	}
-	if v.cause != nil {
-		attrs = append(attrs, slog.String("error", v.redacted()))
-	}
-	w.log.LogAttrs(ctx, level, "job", attrs...)
-}
-
-// zeroMetrics creates each series at 0. Prometheus's rate() misses the first event of a series that starts at 1.
-func zeroMetrics() {
-	for _, kind := range tasks.Kinds() {
-		for _, o := range []outcome{outcomeDone, outcomeRetried, outcomeFailed} {
-			metrics.Jobs.WithLabelValues(string(kind), string(o))
-		}
-	}
-	for _, class := range mailer.Classes {
-		metrics.SMTPErrors.WithLabelValues(string(class))
-	}
-	metrics.Recovered.WithLabelValues(causeLost)
-	metrics.Recovered.WithLabelValues(causeLease)
 }

@@ -6,7 +6,6 @@ package worker
 
 import (
 	"context"
-	"errors"
 	"log/slog"
 	"sync"
 	"time"
@@ -50,7 +49,7 @@ type Worker struct {
 	options  Options
 	store    *store.Store
 	log      *slog.Logger
-	redis    *redis.Client
+	redis    redis.UniversalClient
 	broker   *tasks.Broker
 	post     *post.Office // nil without the mail queue
 	lanes    []lane
@@ -64,11 +63,11 @@ func New(options Options) (*Worker, error) {
 	if err != nil {
 		return nil, err
 	}
-	client := options.Redis.Client()
+	client := options.Redis.Connect()
 	tools := newTools(options, lanes)
 	zeroMetrics()
 	return &Worker{
-		options: options, store: options.Store, log: options.Log, redis: client, broker: tasks.NewBroker(client),
+		options: options, store: options.Store, log: options.Log, redis: client, broker: tasks.NewUniversalBroker(client),
 		post: tools.Post, lanes: lanes, handlers: handlers.ByKind(tools),
 	}, nil
 }
@@ -95,7 +94,7 @@ func (w *Worker) Run(ctx context.Context) error {
 	jobsCtx, abort := context.WithCancel(context.WithoutCancel(ctx))
 	defer abort()
 	defer w.redis.Close()
-	polling := w.options.Redis.Client()
+	polling := w.options.Redis.Connect()
 	defer polling.Close()
 
 	lanes, ctx := errgroup.WithContext(ctx)
@@ -105,6 +104,7 @@ func (w *Worker) Run(ctx context.Context) error {
 	var parts sync.WaitGroup
 	parts.Go(func() { w.repeat(ctx, "sweep", w.options.Settings.SweepInterval, newSweeper(w).pass) })
 	parts.Go(func() { w.repeat(ctx, "prune", time.Minute, w.prune) })
+	parts.Go(func() { w.repeat(ctx, "funnel", time.Minute, w.countFunnel) })
 	parts.Go(func() { w.repeat(ctx, "schedule", w.options.Settings.SweepInterval, w.schedule) })
 	if w.post != nil {
 		defer w.post.Close()
@@ -118,48 +118,4 @@ func (w *Worker) Run(ctx context.Context) error {
 	w.running.Lock() // waits for jobs that asynq has given up on
 	defer w.running.Unlock()
 	return err
-}
-
-// schedule acts on what has come due by the clock alone.
-func (w *Worker) schedule(ctx context.Context) (int, error) {
-	jobs, jobsErr := w.store.Users.ScheduleUnconfirmed(ctx)
-	releases, releasesErr := w.store.Referrals.AnnounceReleases(ctx)
-	return jobs + releases, errors.Join(jobsErr, releasesErr)
-}
-
-// prune deletes old rows in batches, so that no transaction is long.
-func (w *Worker) prune(ctx context.Context) (total int, err error) {
-	for {
-		rows, rowsErr := w.store.Prune(ctx, w.options.Settings.Retention)
-		events, eventsErr := w.store.Events.Prune(ctx, w.options.Settings.EventRetention)
-		total += rows + events
-		if err := errors.Join(rowsErr, eventsErr); err != nil || rows+events == 0 {
-			return total, err
-		}
-	}
-}
-
-// repeat calls pass at intervals, and logs what it did or why it could not.
-func (w *Worker) repeat(ctx context.Context, name string, interval time.Duration, pass func(context.Context) (int, error)) {
-	for sleep(ctx, interval) {
-		passCtx, cancel := context.WithTimeout(ctx, time.Minute)
-		count, err := pass(passCtx)
-		cancel()
-		if count > 0 {
-			w.log.Info(name, "count", count)
-		}
-		if err != nil && ctx.Err() == nil {
-			w.log.Warn(name+" failed", "error", err)
-		}
-	}
-}
-
-// sleep reports whether the time passed before ctx ended.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return true
-	case <-ctx.Done():
-		return false
-	}
 }

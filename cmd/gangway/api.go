@@ -4,6 +4,7 @@ import (
 	"context"
 	"net"
 
+	"github.com/redis/go-redis/v9"
 	"github.com/spf13/cobra"
 
 	"github.com/gangway/gangway/api"
@@ -21,7 +22,7 @@ func apiCommand() *cobra.Command {
 			ctx, env := cmd.Context(), config.FromProcess()
 			s, settings := newService(env), env.API()
 			catalog, _ := env.Words()
-			disconnect, err := s.connect(ctx, env)
+			disconnect, err := s.connect(ctx, env, "api")
 			if err != nil {
 				return err
 			}
@@ -43,7 +44,14 @@ func apiCommand() *cobra.Command {
 
 func (s *service) api(listener net.Listener, settings config.API, catalog *i18n.Catalog) (part, error) {
 	tuneCollector(settings)
-	handler, err := api.New(api.Options{Store: s.store, Redis: s.redisClient, Log: s.log, Settings: settings, Catalog: catalog})
+	options := api.Options{Store: s.store, Log: s.log, Settings: settings, Catalog: catalog}
+	switch client := s.redisClient.(type) {
+	case *redis.Client:
+		options.Redis = client
+	case *redis.ClusterClient:
+		options.RedisCluster = client
+	}
+	handler, err := api.New(options)
 	return func(ctx context.Context) error {
 		settings.Disposable.Start(ctx, s.log)
 		return serve.Server{Listener: listener, Handler: handler, TLS: settings.TLS, Log: s.log}.Run(ctx)

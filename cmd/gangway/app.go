@@ -18,7 +18,8 @@ import (
 
 func appCommand() *cobra.Command {
 	return withJSON(group("app", "Create and change the apps whose users Gangway keeps",
-		appCreateCommand(), appListCommand(), appShowCommand(), appUpdateCommand(), appRotateKeysCommand(), appRotateSigningKeyCommand(), appClientSecretCommand()))
+		appCreateCommand(), appListCommand(), appShowCommand(), appUpdateCommand(),
+		appKeyCommand(), appRotateKeysCommand(), appRotateSigningKeyCommand(), appClientSecretCommand()))
 }
 
 type appKeys struct {

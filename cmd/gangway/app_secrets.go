@@ -13,17 +13,6 @@ import (
 	"github.com/gangway/gangway/store"
 )
 
-func appRotateKeysCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "rotate-keys APP", Short: "Replace an app's API keys; the old ones stop at once"}
-	return onApp(cmd, func(ctx context.Context, db *store.Store, app store.App) error {
-		keys := store.NewAPIKeys()
-		if err := db.Apps.ReplaceKeys(ctx, app.UUID, keys); err != nil {
-			return err
-		}
-		return showKeys(cmd, app, keys)
-	})
-}
-
 func appRotateSigningKeyCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "rotate-signing-key APP", Short: "Sign an app's tokens with a new key"}
 	overlap := cmd.Flags().Duration("overlap", 24*time.Hour, "how long the old key still verifies; 0 after a leak")

@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gangway/gangway/internal/appconf"
 	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/store"
 )
@@ -36,7 +35,7 @@ func (f *settingFlags) apply(app *store.App) error {
 	if f.name != "" {
 		values.Set("name", f.name)
 	}
-	known := settingsByName(app.Settings)
+	known := app.ByName()
 	for _, pair := range f.others {
 		name, value, found := strings.Cut(pair, "=")
 		if !found || known[name] == nil {
@@ -57,19 +56,9 @@ func (f *settingFlags) apply(app *store.App) error {
 	return nil
 }
 
-func settingsByName(settings appconf.Settings) (byName map[string]json.RawMessage) {
-	// Settings holds only strings, numbers and flags, so neither step can fail.
-	var encoded strings.Builder
-	encoder := json.NewEncoder(&encoded)
-	encoder.SetEscapeHTML(false)
-	_ = encoder.Encode(settings)
-	_ = json.Unmarshal([]byte(encoded.String()), &byName)
-	return byName
-}
-
 func settingRows(app store.App) []row {
 	rows := []row{{"uuid", app.UUID.String()}, {"isDisabled", fmt.Sprint(app.IsDisabled)}}
-	byName := settingsByName(app.Settings)
+	byName := app.ByName()
 	for _, name := range slices.Sorted(maps.Keys(byName)) {
 		rows = append(rows, row{name, string(byName[name])})
 	}

@@ -62,3 +62,41 @@ func TestAClientSecretIsShownOnceAndReplacesTheLast(t *testing.T) {
 	app.Gangway("app", "client-secret", app.ID, "--remove")
 	assert.Equal(t, []bool{true, false}, []bool{accepted(""), accepted(second)})
 }
+
+func TestAKeyIsReplacedWithoutDowntime(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t, Env{"GANGWAY_RATE_LIMITS": "on"})
+	create := func(name, keyType string) string {
+		return gjson.Get(app.Gangway("app", "key", "create", app.ID, "--name", name, "--type", keyType, "--json"), "key").String()
+	}
+	status := func(of *testkit.App, method, key, keyType string) int {
+		return of.Do(method, "/api/v1/apps/"+of.ID, J{}, of.KeyHeaders(key, keyType)...).Status
+	}
+	keys := func(path string) string {
+		return gjson.Get(app.Gangway("app", "key", "list", app.ID, "--json"), path).Raw
+	}
+	const used = `#(lastUsedAt%"2*")#.name`
+	signUps, backend, reports := create("sign-ups", "read"), create("backend", "write"), create("reports", "read")
+	assert.Equal(t, `["default-read","default-write","sign-ups","backend","reports"]`, keys("#.name"))
+	assert.Equal(t, `[]`, keys(used))
+
+	assert.Equal(t, []int{200, 200, 401, 401}, []int{
+		status(app, "PUT", backend, "write"), status(app, "PUT", app.Keys.Write, "write"), status(app, "PUT", reports, "write"), status(app.NewApp(), "GET", backend, "read"),
+	})
+	app.Public("POST", "/users?language=en", app.Form(mira), "x-api-key", signUps).Is(201)
+	assert.Equal(t, `["default-write","sign-ups","backend"]`, keys(used))
+	assert.NotContains(t, keys("@this")+app.SQL("SELECT string_agg(api_keys::text, '') FROM api_keys")[0], "gw_")
+
+	app.Gangway("app", "key", "revoke", app.ID, "default-write")
+	assert.Equal(t, []int{401, 401, 200}, []int{status(app, "GET", app.Keys.Write, "read"), status(app, "GET", "", "read"), status(app, "GET", reports, "read")})
+	app.Gangway("app", "key", "revoke", app.ID, "reports")
+	assert.Equal(t, 401, status(app, "GET", reports, "read"))
+	fails(t, 0, app.Env, "app rotate-keys "+app.ID, "other keys still work")
+	assert.Equal(t, 200, status(app, "PUT", backend, "write"))
+	assert.Equal(t, `["default-read","default-write","sign-ups","backend"]`, keys("#.name"))
+
+	fails(t, exitFailure, app.Env, "app key revoke "+app.ID+" reports", "no key of that name")
+	fails(t, exitFailure, app.Env, "app key create "+app.ID+" --name backend --type read", "has a key with this name")
+	fails(t, exitFailure, app.Env, "app key create "+app.ID+" --name default-read --type read", "rotate-keys")
+	fails(t, exitUsage, app.Env, "app key create "+app.ID+" --name x --type admin", "--type read")
+}

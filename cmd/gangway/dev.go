@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gangway/gangway/cmd/gangway/internal/console"
 	"github.com/gangway/gangway/cmd/gangway/internal/monitor"
 	"github.com/gangway/gangway/internal/config"
 	"github.com/gangway/gangway/internal/dev/demo"
@@ -23,7 +24,7 @@ func devCommand() *cobra.Command {
 	var d dev
 	cmd := &cobra.Command{
 		Use: "dev", Short: "Run the whole system on loopback, with demo data", Args: cobra.NoArgs,
-		Long: "Run PostgreSQL, Redis, a mail inbox, the API, a worker, the web UI and a demo app on loopback.\n\n" +
+		Long: "Run PostgreSQL, Redis, a mail inbox, the API, a worker, the web UI, the console and a demo app on loopback.\n\n" +
 			"It needs no settings. GANGWAY_LISTEN, GANGWAY_MONITOR_LISTEN, GANGWAY_DEV_INBOX_LISTEN and GANGWAY_DEV_DEMO_LISTEN move its ports.\nDelete its folder to start afresh.",
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if err := d.run(cmd.Context()); cmd.Context().Err() == nil {
@@ -103,19 +104,20 @@ func (d *dev) listen(ctx context.Context) error {
 func (d *dev) serve(ctx context.Context, mails *inbox.Inbox) error {
 	env := config.New(d.settings.lookup)
 	s, apiSettings := newService(env), env.API()
-	catalog, _ := env.Words()
+	catalog, letters := env.Words()
 	var workerOptions worker.Options
 	readWorkerSettings(env, &workerOptions)
 	monitorOptions := monitor.Options{ReadOnly: env.MonitorReadOnly()}
 	if env.Has("GANGWAY_MONITOR_PASSWORD") || !tcpAddress(d.monitor).IP.IsLoopback() {
 		monitorOptions.Password = env.MonitorPassword()
 	}
-	disconnect, err := s.connect(ctx, env)
+	disconnect, err := s.connect(ctx, env, "dev")
 	if err != nil {
 		return err
 	}
 	defer disconnect()
 
+	monitorOptions.Console = console.New(console.Options{Store: s.store, Log: s.log, Catalog: catalog, Letters: letters, ReadOnly: monitorOptions.ReadOnly})
 	api, apiErr := s.api(d.api, apiSettings, catalog)
 	jobs, workerErr := s.worker(workerOptions)
 	keys := demoKeys(d.settings["GANGWAY_SECRET"])

@@ -85,6 +85,7 @@ Open %[10]s and create an account. Your mail arrives in the inbox.
   API         %[1]s
   Inbox       %[2]s
   Jobs        %[3]s
+  Console     %[3]s/console/
   PostgreSQL  %[4]s
   Redis       %[5]s
 

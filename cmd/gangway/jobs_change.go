@@ -26,7 +26,7 @@ func newShortcut(env *config.Env) *shortcut {
 	redisconn.LogTo(slog.New(slog.DiscardHandler))
 	if env.Has("GANGWAY_REDIS_URL") {
 		if target := env.Redis(); env.Err() == nil {
-			return &shortcut{tasks.NewBroker(target.Client())}
+			return &shortcut{tasks.NewUniversalBroker(target.Connect())}
 		}
 	}
 	return &shortcut{}

@@ -25,6 +25,11 @@ func startMonitor(app *testkit.App, flags ...string) (string, func(method, path 
 	}
 }
 
+func logIn(t testing.TB, browser *testkit.Browser) {
+	_, err := chromedp.Call(browser.Ctx, network.SetExtraHTTPHeaders, network.SetExtraHTTPHeadersParams{Headers: network.Headers{"Authorization": basic("admin:open:sesame")}})
+	require.NoError(t, err)
+}
+
 func TestMonitorGuardsAndButtons(t *testing.T) {
 	t.Parallel()
 	app := testkit.Start(t)
@@ -60,8 +65,7 @@ func TestRunInTheWebUIRevivesAFailedMail(t *testing.T) {
 	user := app.SignUp(mira).Is(201).Item("uuid")
 	testkit.Await(t, "the archived task", func() bool { return app.Redis.ZCard(t.Context(), "asynq:{mail}:archived").Val() == 1 })
 	mend()
-	_, err := chromedp.Call(browser.Ctx, network.SetExtraHTTPHeaders, network.SetExtraHTTPHeadersParams{Headers: network.Headers{"Authorization": basic("admin:open:sesame")}})
-	require.NoError(t, err)
+	logIn(t, browser)
 
 	browser.Do(chromedp.EmulateViewport(1600, 720))
 	browser.Open(url + "/queues/mail?status=archived")

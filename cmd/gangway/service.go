@@ -17,6 +17,7 @@ import (
 	"github.com/gangway/gangway/internal/secret"
 	"github.com/gangway/gangway/internal/serve"
 	"github.com/gangway/gangway/internal/serve/health"
+	"github.com/gangway/gangway/internal/tracing"
 	"github.com/gangway/gangway/store"
 	"github.com/gangway/gangway/tasks"
 )
@@ -33,7 +34,7 @@ type service struct {
 
 	// Set by connect.
 	store       *store.Store
-	redisClient *redis.Client
+	redisClient redis.UniversalClient
 }
 
 func newService(env *config.Env) *service {
@@ -42,17 +43,20 @@ func newService(env *config.Env) *service {
 	return s
 }
 
-// connect reports all bad settings so far, and then opens the store. Redis may be away.
-func (s *service) connect(ctx context.Context, env *config.Env) (disconnect func(), err error) {
+// connect reports all bad settings so far, and then opens the store and starts tracing. Redis may be away.
+func (s *service) connect(ctx context.Context, env *config.Env, role string) (disconnect func(), err error) {
 	url, keyring := env.DatabaseURL(), env.Keyring()
 	if err := env.Err(); err != nil {
 		return nil, err
 	}
-	s.redisClient = s.redis.Client()
-	dispatcher := tasks.NewDispatcher(tasks.NewBroker(s.redisClient), s.log)
+	var flushTraces func()
+	s.log, flushTraces = tracing.Enable(ctx, s.log, role, release())
+	s.redisClient = s.redis.Connect()
+	dispatcher := tasks.NewDispatcher(tasks.NewUniversalBroker(s.redisClient), s.log)
 	hangUp := func() {
 		dispatcher.Close()
 		_ = s.redisClient.Close()
+		flushTraces()
 	}
 	if s.store, err = openStore(ctx, store.Options{URL: url, Dispatch: dispatcher.Dispatch}, keyring); err != nil {
 		hangUp()

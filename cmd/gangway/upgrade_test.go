@@ -133,6 +133,7 @@ func TestWhatAReleaseStoredOpensWholeAfterTheUpgrade(t *testing.T) {
 		for path, before := range answers {
 			requireKept(t, path, before.Get("@this"), app.Get(path).Get("@this"))
 		}
+		assert.Equal(t, `[7,4,3,1]`, app.Get("/stats").Get("items.@reverse.0.[signUps,mailed,confirmed,signedIn]").Raw, "the funnel starts with what is stored")
 		app.Redeem(unusedCode).Is(201)
 		assert.Equal(t, []string{mira}, app.Get("/users?q=a+HOLT").Column("email"))
 		assert.Len(t, app.As(tokens, "GET", "/users/me/sessions", nil).Is(200).Column("uuid"), 2)

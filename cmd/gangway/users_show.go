@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -66,10 +65,7 @@ func passwordState(hash string) string {
 	return "imported"
 }
 
-func fullName(user store.User) string {
-	text := func(part *string) string { return *cmp.Or(part, new("")) }
-	return cmp.Or(text(user.Name), strings.TrimSpace(text(user.GivenName)+" "+text(user.FamilyName)), "-")
-}
+func fullName(user store.User) string { return cmp.Or(user.FullName(), "-") }
 
 func stateOf(user store.User) string {
 	state := "unconfirmed"

@@ -30,7 +30,7 @@ func workerCommand() *cobra.Command {
 			ctx, env := cmd.Context(), config.FromProcess()
 			s := newService(env)
 			readWorkerSettings(env, &options)
-			disconnect, err := s.connect(ctx, env)
+			disconnect, err := s.connect(ctx, env, "worker")
 			if err != nil {
 				return err
 			}

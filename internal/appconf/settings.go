@@ -2,7 +2,9 @@
 package appconf
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/json"
 	"time"
 
 	"github.com/google/uuid"
@@ -90,6 +92,17 @@ type Settings struct {
 	BlockDisposable bool     `json:"blockDisposable"`
 	CheckBreaches   bool     `json:"checkBreaches"`
 	HideAccounts    bool     `json:"hideAccounts"`
+}
+
+// ByName returns the JSON of each setting.
+func (s *Settings) ByName() (byName map[string]json.RawMessage) {
+	// Settings holds only strings, numbers and flags, so neither step can fail.
+	var encoded bytes.Buffer
+	encoder := json.NewEncoder(&encoded)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(s)
+	_ = json.Unmarshal(encoded.Bytes(), &byName)
+	return byName
 }
 
 // HomeURL returns AppURL, or "" if it is not set.

@@ -8,6 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/gangway/gangway/internal/appconf"
+	"github.com/gangway/gangway/internal/secret"
 	"github.com/gangway/gangway/store"
 )
 
@@ -16,6 +17,7 @@ import (
 type Apps struct {
 	store   store.Apps
 	entries sync.Map // id or origin → cachedApp
+	keyUses sync.Map // digest of a key → when this process last recorded its use
 }
 
 type cachedApp struct {
@@ -37,6 +39,23 @@ func (a *Apps) ByOrigin(ctx context.Context, origin string) (*store.App, error) 
 func (a *Apps) Update(ctx context.Context, id uuid.UUID, edit func(*store.App) error) (store.App, error) {
 	defer a.entries.Clear()
 	return a.store.Update(ctx, id, edit)
+}
+
+// keyUseInterval is how exact a key's last use is. A write for each request would make them all wait for one row.
+const keyUseInterval = time.Minute
+
+// NoteKeyUse records the use of the request's API key, if that is one of its app's.
+func (a *Apps) NoteKeyUse(ctx context.Context, req *Request) {
+	if !req.hasAppKey() {
+		return
+	}
+	digest := string(secret.Digest(req.APIKey))
+	last, _ := a.keyUses.Load(digest)
+	if noted, _ := last.(time.Time); time.Since(noted) < keyUseInterval {
+		return
+	}
+	a.keyUses.Store(digest, time.Now())
+	_ = a.store.NoteKeyUse(ctx, req.APIKey) // a request must not fail for this, as a read would on a standby
 }
 
 func cached[K comparable](ctx context.Context, a *Apps, key K, load func(context.Context, K) (store.App, error)) (*store.App, error) {

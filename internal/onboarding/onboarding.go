@@ -20,7 +20,7 @@ import (
 // Options say what the use cases work with.
 type Options struct {
 	Store     *store.Store // must be unlocked
-	Redis     *redis.Client
+	Redis     redis.Cmdable
 	Log       *slog.Logger
 	Catalog   *i18n.Catalog
 	PublicURL string // may be empty

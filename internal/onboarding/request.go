@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/appconf"
 	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/store"
@@ -76,14 +77,7 @@ func (r *Request) hasAppKey() bool {
 	return valid
 }
 
-// network names the client for the rate limits. An IPv6 subscriber can use a whole /64, so that counts as one client.
-func (r *Request) network() string {
-	ip := r.Client.Unmap()
-	if ip.Is6() {
-		return netip.PrefixFrom(ip, 64).Masked().String()
-	}
-	return ip.String()
-}
+func (r *Request) network() string { return account.Network(r.Client) }
 
 // countOnce reports whether the named limit sees this request for the first time.
 func (r *Request) countOnce(limit string) bool {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/appconf"
+	"github.com/gangway/gangway/internal/fields"
 	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/store"
 )
@@ -52,6 +53,16 @@ type ApprovalInput struct {
 	Emails []account.Email
 	Count  int
 	Locale string // for the addresses that are not on the list
+}
+
+// These keep an approval well within a request's time.
+const mostNamedApprovals, mostApprovals = 1000, 100_000
+
+// ReadApproval reads whom to approve.
+func ReadApproval(in *fields.Reader) ApprovalInput {
+	input := ApprovalInput{Emails: fields.List(in, "emails", mostNamedApprovals, account.ParseEmail)}
+	input.Count, _ = in.Int("count", 1, mostApprovals)
+	return input
 }
 
 // Approve has a link mailed to each of them. It works whatever the setting signUp is, so that an app which has opened can still tell those who wait.

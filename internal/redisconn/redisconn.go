@@ -28,13 +28,17 @@ const (
 type Target struct {
 	single   *redis.Options
 	sentinel *redis.FailoverOptions
+	cluster  *redis.ClusterOptions
 }
 
-// Parse reads redis:// and rediss:// URLs. One with master_name names Sentinels.
+// Parse reads redis:// and rediss:// URLs. One with master_name names Sentinels, and one with cluster=true nodes of a cluster.
 func Parse(raw string) (Target, error) {
 	u, err := url.Parse(raw)
 	if err != nil { // its text would quote the password
 		return Target{}, errors.New("use the form redis://user:password@host:6379/0, with special characters percent-encoded")
+	}
+	if u.Query().Has("cluster") {
+		return parseCluster(u)
 	}
 	if u.Query().Has("master_name") {
 		o, err := redis.ParseFailoverURL(raw)
@@ -58,11 +62,37 @@ func Parse(raw string) (Target, error) {
 	return Target{single: o}, nil
 }
 
+func parseCluster(u *url.URL) (Target, error) {
+	query := u.Query()
+	switch {
+	case query.Get("cluster") != "true":
+		return Target{}, errors.New("write cluster=true, or leave it out")
+	case u.Path != "" && u.Path != "/" && u.Path != "/0":
+		return Target{}, errors.New("a cluster has only the database 0")
+	}
+	query.Del("cluster")
+	u.RawQuery = query.Encode()
+	o, err := redis.ParseClusterURL(u.String())
+	if err != nil {
+		return Target{}, err
+	}
+	if o.ReadOnly || o.RouteByLatency || o.RouteRandomly {
+		return Target{}, errors.New("a replica may lag, so do not route reads to one")
+	}
+	o.DialTimeout, o.ReadTimeout = cmp.Or(o.DialTimeout, timeout), cmp.Or(o.ReadTimeout, timeout)
+	o.DialerRetries, o.ContextTimeoutEnabled, o.Protocol = 1, true, cmp.Or(o.Protocol, protocol)
+	o.ReadBufferSize, o.WriteBufferSize = cmp.Or(o.ReadBufferSize, bufferSize), cmp.Or(o.WriteBufferSize, bufferSize)
+	o.ClusterStateReloadInterval = 2 * time.Second // a dead primary sends no redirect, and the default is a minute
+	return Target{cluster: o}, nil
+}
+
 // Trust makes the clients accept certificates from these authorities, in place of the system's.
 func (t Target) Trust(authorities *x509.CertPool) error {
 	var config *tls.Config
 	if t.sentinel != nil {
 		config = t.sentinel.TLSConfig
+	} else if t.cluster != nil {
+		config = t.cluster.TLSConfig
 	} else if t.single != nil {
 		config = t.single.TLSConfig
 	}
@@ -73,7 +103,16 @@ func (t Target) Trust(authorities *x509.CertPool) error {
 	return nil
 }
 
-// Client returns a new client. It connects on first use, so Redis may be away.
+// Connect returns a new client. It connects on first use, so Redis may be away.
+func (t Target) Connect() redis.UniversalClient {
+	if t.cluster != nil {
+		options := *t.cluster
+		return redis.NewClusterClient(&options)
+	}
+	return t.Client()
+}
+
+// Client is Connect for a target that is no cluster.
 func (t Target) Client() *redis.Client {
 	if t.sentinel != nil {
 		options := *t.sentinel
@@ -84,7 +123,7 @@ func (t Target) Client() *redis.Client {
 }
 
 // MakeRedisClient lets a Target serve as an asynq.RedisConnOpt.
-func (t Target) MakeRedisClient() any { return t.Client() }
+func (t Target) MakeRedisClient() any { return t.Connect() }
 
 // LogTo sends go-redis's own messages, which repeat what callers report, to the debug log.
 func LogTo(log *slog.Logger) { redis.SetLogger(debugLog{log}) }

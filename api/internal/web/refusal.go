@@ -92,9 +92,9 @@ func (d Door) explain(c *Call, err error) Refusal {
 	case c.Request.Context().Err() != nil:
 		return codeClientLeft.Because("client_left", "The client closed the connection.")
 	case store.Unavailable(err):
-		d.Log.Warn("request refused for now", "error", err, "request_id", requestid.From(c.Ctx))
+		d.Log.WarnContext(c.Ctx, "request refused for now", "error", err, "request_id", requestid.From(c.Ctx))
 		return codeUnavailable.Because("unavailable", "The service cannot do this right now. Try again.").after(2 * time.Second)
 	}
-	d.Log.Error("request failed", "error", err, "request_id", requestid.From(c.Ctx))
+	d.Log.ErrorContext(c.Ctx, "request failed", "error", err, "request_id", requestid.From(c.Ctx))
 	return codeInternal.Because("internal", "The operator can look this up by the X-Request-Id header.")
 }

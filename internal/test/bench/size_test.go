@@ -45,37 +45,40 @@ func populated(b *testing.B, users int) *testkit.App {
 	return app
 }
 
-func BenchmarkMillionUsers(b *testing.B) {
-	sizes := []int{100_000, 1_000_000}
-	apps := []*testkit.App{populated(b, sizes[0]), populated(b, sizes[1])}
-	read := func(app *testkit.App, path string) { post(app, "GET", "/apps/"+app.ID+path, nil).Is(200) }
-	someone := func(users int) string { return fmt.Sprintf("/users/user%d0@example.com", 1+rand.N(users/10)) }
+// sizes are the numbers of users in two installations.
+var sizes = []int{100_000, 1_000_000}
 
-	for _, c := range []struct {
-		name string
-		work func(app *testkit.App, users int)
-	}{
-		{"look-up", func(app *testkit.App, users int) { read(app, someone(users)) }},
-		{"first list page, total=false", func(app *testkit.App, _ int) { read(app, "/users?total=false") }},
-		{"first list page, exact total", func(app *testkit.App, _ int) { read(app, "/users") }},
-		{"balance", func(app *testkit.App, users int) { read(app, someone(users)+"/referral-balance") }},
-		{"sweep", func(app *testkit.App, _ int) { sweepQueries(app) }},
-		{"sign-up", func(app *testkit.App, _ int) { signUp(app) }},
-	} {
-		s := samples{}
-		for range rounds {
-			round := samples{}
-			keepAt(1, 3*time.Second, func() { // in turns, so that both meet the same noise
-				for i, app := range apps {
-					round.add(strconv.Itoa(i), timed(func() { c.work(app, sizes[i]) }))
-				}
-			})
-			s.add("small", round.median("0"))
-			s.add("large", round.median("1"))
-			s.add("ratio", round.median("1")/round.median("0"))
-		}
-		report("1,000,000 against 100,000: "+c.name, "%.2f ms against %.2f ms; %.2f times", s.median("large"), s.median("small"), s.median("ratio"))
+func someone(users int) string { return fmt.Sprintf("user%d0@example.com", 1+rand.N(users/10)) }
+
+// compareSizes times work on both installations in turns, so that they meet the same noise.
+func compareSizes(name string, work func(size int)) {
+	s := samples{}
+	for range rounds {
+		round := samples{}
+		keepAt(1, time.Second, func() {
+			for size := range sizes {
+				round.add(strconv.Itoa(size), timed(func() { work(size) }))
+			}
+		})
+		s.add("small", round.median("0"))
+		s.add("large", round.median("1"))
+		s.add("ratio", round.median("1")/round.median("0"))
+		s.add("longest", slices.Max(round["1"]))
 	}
+	report("1,000,000 against 100,000: "+name, "%.2f ms against %.2f ms; %.2f times; longest %.0f ms",
+		s.median("large"), s.median("small"), s.median("ratio"), slices.Max(s["longest"]))
+}
+
+func BenchmarkMillionUsers(b *testing.B) {
+	apps := []*testkit.App{populated(b, sizes[0]), populated(b, sizes[1])}
+	read := func(size int, path string) { post(apps[size], "GET", "/apps/"+apps[size].ID+path, nil).Is(200) }
+
+	compareSizes("look-up", func(size int) { read(size, "/users/"+someone(sizes[size])) })
+	compareSizes("first list page, total=false", func(size int) { read(size, "/users?total=false") })
+	compareSizes("first list page, exact total", func(size int) { read(size, "/users") })
+	compareSizes("balance", func(size int) { read(size, "/users/"+someone(sizes[size])+"/referral-balance") })
+	compareSizes("sweep", func(size int) { sweepQueries(apps[size]) })
+	compareSizes("sign-up", func(size int) { signUp(apps[size]) })
 	report("Storage", "%s bytes a user, of which %s go with their job and link",
 		apps[1].SQL("SELECT pg_database_size(current_database()) / 1000000")[0],
 		apps[1].SQL("SELECT (pg_total_relation_size('jobs') + pg_total_relation_size('links')) / 1000000")[0])

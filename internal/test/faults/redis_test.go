@@ -151,6 +151,24 @@ sentinel failover-timeout gangway 3000
 	f.kept()
 }
 
+func TestAPrimaryOfARedisClusterDiesUnderLoad(t *testing.T) {
+	f := prepare(t, testkit.Options{})
+	cluster := testkit.StartCluster(t)
+	f.Env["GANGWAY_REDIS_URL"] = cluster.URL
+	f.addAPIs(2)
+	f.addWorkers(2)
+	stop := f.keepSigningUp(3, 100*time.Millisecond)
+
+	f.awaitMore(20)
+	kill(cluster.PrimaryOf("asynq:{mail}:pending"))
+	mailed := f.Mail.Total()
+	testkit.Await(t, "mail through the new primary", func() bool { return f.Mail.Total() > mailed+30 })
+	stop()
+
+	assert.Zero(t, f.refusals.Load())
+	f.kept()
+}
+
 func TestAPausedQueueIsNoLoss(t *testing.T) {
 	f := start(t, testkit.Options{}, 1, 2)
 	f.kept()

@@ -13,6 +13,7 @@ import (
 	"github.com/gangway/gangway/internal/mail/mailer"
 	"github.com/gangway/gangway/internal/mail/reports"
 	"github.com/gangway/gangway/internal/metrics"
+	"github.com/gangway/gangway/internal/tracing"
 	"github.com/gangway/gangway/store"
 	"github.com/gangway/gangway/worker/internal/job"
 )
@@ -104,13 +105,17 @@ func (o *Office) send(ctx context.Context, j job.Job, message mailer.Message) er
 		claimErr = j.CheckClaim(ctx)
 		return claimErr == nil
 	}
+	ctx, span := tracing.Step(ctx, tracing.Client, "smtp send")
 	receipt, err := o.mailer.Send(ctx, message)
+	defer span.EndWith(err)
 	if claimErr != nil {
 		return claimErr
 	} else if err == nil {
+		span.Text("gangway.smtp.server", receipt.Role)
 		j.KeepReceipt(message.To.Key, store.MailReceipt{Server: receipt.Role, Address: receipt.Address, Reply: receipt.Reply})
 	}
 	if failure, ok := errors.AsType[*mailer.Error](err); ok {
+		span.Text("error.type", string(failure.Class))
 		metrics.SMTPErrors.WithLabelValues(string(failure.Class)).Inc()
 		if failure.Class == mailer.ClassRecipient {
 			return job.FinalError{Cause: failure}

@@ -14,6 +14,8 @@ import (
 	"time"
 
 	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
+
+	"github.com/gangway/gangway/internal/tracing"
 )
 
 const deadline = 10 * time.Second
@@ -80,7 +82,10 @@ func (s *Sender) Visit(ctx context.Context, url string) error {
 	return s.do(request)
 }
 
-func (s *Sender) do(request *http.Request) error {
+func (s *Sender) do(request *http.Request) (err error) {
+	ctx, span := tracing.Step(request.Context(), tracing.Client, "webhook "+request.Method)
+	defer func() { span.EndWith(err) }()
+	tracing.ToHeader(ctx, request.Header)
 	response, err := s.client.Do(request)
 	if failure, ok := errors.AsType[*url.Error](err); ok {
 		return failure.Err // without the URL, which may hold a credential
@@ -88,6 +93,7 @@ func (s *Sender) do(request *http.Request) error {
 		return err
 	}
 	defer response.Body.Close()
+	span.Number("http.response.status_code", response.StatusCode)
 	_, _ = io.Copy(io.Discard, io.LimitReader(response.Body, 64<<10)) // lets the connection be used again
 	if response.StatusCode/100 != 2 {
 		return Refusal{Status: response.StatusCode, RetryAfter: parseRetryAfter(response.Header.Get("Retry-After"), time.Now())}

@@ -5,7 +5,12 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
+	"sync"
+
+	"github.com/redis/go-redis/v9"
 
 	"github.com/gangway/gangway/internal/config"
 	"github.com/gangway/gangway/tasks"
@@ -17,20 +22,18 @@ func (e *examination) redis(ctx context.Context, env *config.Env) {
 	if env.Err() != nil {
 		return
 	}
-	client := target.Client()
+	client := target.Connect()
 	defer client.Close()
 	err := client.Ping(ctx).Err()
 	if _, untrusted := errors.AsType[x509.UnknownAuthorityError](err); untrusted {
 		e.passes("redis", err, "Name the authority of its certificate in GANGWAY_REDIS_CA_FILE.")
 		return
 	}
-	if !e.passes("redis", err, reach) || !e.redisRights(ctx, client) {
+	if !e.passes("redis", err, reach) || !e.redisServers(ctx, client) || !e.redisRights(ctx, client) {
 		return
 	}
-	info := client.InfoMap(ctx) // hosted Redis often forbids CONFIG
-	e.redisSetUp(info.Item("Server", "redis_version"), info.Item("Memory", "maxmemory_policy"))
 
-	broker := tasks.NewBroker(client)
+	broker := tasks.NewUniversalBroker(client)
 	if !e.passes("redis", broker.Announce(ctx), "Point GANGWAY_REDIS_URL at the primary, and check that it has memory left.") {
 		return
 	}
@@ -56,16 +59,53 @@ func (e *examination) redis(ctx context.Context, env *config.Env) {
 	}
 }
 
-func (e *examination) redisSetUp(version, eviction string) {
+// redisServers checks the one server, or each primary of a cluster. It reads INFO, because hosted Redis often forbids CONFIG.
+func (e *examination) redisServers(ctx context.Context, client redis.UniversalClient) bool {
+	cluster, isCluster := client.(*redis.ClusterClient)
+	if !isCluster {
+		info := infoOf(ctx, client)
+		if info.Item("Cluster", "cluster_enabled") == "1" {
+			e.note("redis", Failed, "this is a node of a cluster", "Add cluster=true to the query of GANGWAY_REDIS_URL.")
+			return false
+		}
+		e.redisSetUp("", info)
+		return true
+	}
+	var mu sync.Mutex
+	primaries := make(map[string]*redis.InfoCmd)
+	err := cluster.ForEachMaster(ctx, func(ctx context.Context, primary *redis.Client) error {
+		info := infoOf(ctx, primary)
+		mu.Lock()
+		defer mu.Unlock()
+		primaries[primary.Options().Addr] = info
+		return primary.Ping(ctx).Err()
+	})
+	if !e.passes("redis", err, "Start that primary, or let its replica take over. Its queues wait in PostgreSQL meanwhile.") {
+		return false
+	}
+	for _, address := range slices.Sorted(maps.Keys(primaries)) {
+		e.redisSetUp("primary "+address+": ", primaries[address])
+	}
+	return true
+}
+
+func infoOf(ctx context.Context, client redis.UniversalClient) *redis.InfoCmd {
+	info := redis.NewInfoCmd(ctx, "info")
+	_ = client.Process(ctx, info) // redisSetUp warns of an empty answer
+	return info
+}
+
+func (e *examination) redisSetUp(server string, info *redis.InfoCmd) {
+	version, eviction := info.Item("Server", "redis_version"), info.Item("Memory", "maxmemory_policy")
 	var major, minor int
 	switch _, err := fmt.Sscanf(version, "%d.%d", &major, &minor); {
 	case err != nil || eviction == "":
-		e.note("redis", Warning, "it does not tell its version and eviction policy", "Make sure that it is 6.2 or later, with maxmemory-policy noeviction.")
+		e.note("redis", Warning, server+"it does not tell its version and eviction policy", "Make sure that it is 6.2 or later, with maxmemory-policy noeviction.")
 	case major < 6 || major == 6 && minor < 2:
-		e.note("redis", Failed, "version "+version+" is too old", "Upgrade to Redis 6.2 or later.")
+		e.note("redis", Failed, server+"version "+version+" is too old", "Upgrade to Redis 6.2 or later.")
 	case eviction != "noeviction":
-		e.note("redis", Failed, "maxmemory-policy is "+eviction+", which can drop parts of a queue", "Set maxmemory-policy to noeviction.")
+		e.note("redis", Failed, server+"maxmemory-policy is "+eviction+", which can drop parts of a queue", "Set maxmemory-policy to noeviction.")
 	default:
-		e.ok("redis", "version %s, noeviction", version)
+		e.ok("redis", "%sversion %s, noeviction", server, version)
 	}
 }

@@ -20,7 +20,7 @@ var rightProbes = []string{
 }
 
 // redisRights reports whether the Redis user may do all that Gangway needs, and names what is missing.
-func (e *examination) redisRights(ctx context.Context, client *redis.Client) bool {
+func (e *examination) redisRights(ctx context.Context, client redis.UniversalClient) bool {
 	const remedy = "Grant them with ACL SETUSER; docs/configuration.md has the whole rule."
 	missing := missingKeyRights(ctx, client)
 	if missing == nil { // a refused key would make each command look forbidden
@@ -41,7 +41,7 @@ func (e *examination) redisRights(ctx context.Context, client *redis.Client) boo
 
 func forbidden(err error) bool { return redis.HasErrorPrefix(err, "NOPERM") }
 
-func missingKeyRights(ctx context.Context, client *redis.Client) (missing []string) {
+func missingKeyRights(ctx context.Context, client redis.UniversalClient) (missing []string) {
 	for _, prefix := range []string{"asynq:", "gangway:"} {
 		if err := client.Del(ctx, prefix+"doctor").Err(); forbidden(err) && strings.Contains(err.Error(), "key") {
 			missing = append(missing, "~"+prefix+"*")
@@ -50,7 +50,7 @@ func missingKeyRights(ctx context.Context, client *redis.Client) (missing []stri
 	return missing
 }
 
-func missingCommandRights(ctx context.Context, client *redis.Client) (missing []string) {
+func missingCommandRights(ctx context.Context, client redis.UniversalClient) (missing []string) {
 	for _, probe := range rightProbes {
 		words := strings.Fields(strings.ReplaceAll(probe, "K", "gangway:doctor"))
 		args := make([]any, len(words))

@@ -1,9 +1,8 @@
 // Package monitor serves asynqmon, and adds what it lacks: a password,
-// protection from other sites, and independence from other hosts.
+// protection from other sites, and independence from other hosts. The console gets the same password and protection.
 package monitor
 
 import (
-	"crypto/subtle"
 	"net/http"
 	"regexp"
 	"strings"
@@ -11,7 +10,6 @@ import (
 	"github.com/hibiken/asynqmon"
 
 	"github.com/gangway/gangway/internal/redisconn"
-	"github.com/gangway/gangway/internal/secret"
 	"github.com/gangway/gangway/internal/serve"
 )
 
@@ -22,28 +20,32 @@ type Options struct {
 	Redis    redisconn.Target
 	Password string // may be empty only on loopback
 	ReadOnly bool
+	Console  http.Handler // serves /console/; may be nil
 }
 
 // New returns the web UI, and a function that closes its connections.
 func New(options Options) (http.Handler, func() error) {
 	ui := asynqmon.New(asynqmon.Options{RedisConnOpt: options.Redis, ReadOnly: options.ReadOnly})
-	handler := http.NewCrossOriginProtection().Handler(selfContained(ui))
+	handler := http.NewCrossOriginProtection().Handler(withConsole(options.Console, selfContained(ui)))
 	if options.Password == "" {
 		return serve.WithoutNames(handler), ui.Close
 	}
 	return requirePassword(options.Password, handler), ui.Close
 }
 
-func requirePassword(password string, next http.Handler) http.Handler {
-	want := secret.Digest("admin:" + password)
+// withConsole is no ServeMux, which would clean and redirect the UI's paths.
+func withConsole(console, ui http.Handler) http.Handler {
+	if console == nil {
+		console = http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+			http.Error(w, "The console is off. Start `gangway monitor --console`.", http.StatusNotFound)
+		})
+	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		user, given, _ := r.BasicAuth()
-		if subtle.ConstantTimeCompare(secret.Digest(user+":"+given), want) != 1 {
-			w.Header().Set("WWW-Authenticate", `Basic realm="Gangway", charset="UTF-8"`)
-			http.Error(w, "Sign in as admin, with GANGWAY_MONITOR_PASSWORD.", http.StatusUnauthorized)
-			return
+		if strings.HasPrefix(r.URL.Path+"/", "/console/") {
+			console.ServeHTTP(w, r)
+		} else {
+			ui.ServeHTTP(w, r)
 		}
-		next.ServeHTTP(w, r)
 	})
 }
 

@@ -27,14 +27,14 @@ type Rule struct {
 
 // Limiter applies rules. A nil Limiter allows everything.
 type Limiter struct {
-	redis     *redis.Client
+	redis     redis.Cmdable
 	pepper    []byte
 	local     windows
 	restUntil atomic.Int64 // Unix nanoseconds
 }
 
 // New returns a Limiter. Subjects are hashed with pepper, so no address reaches Redis.
-func New(client *redis.Client, pepper []byte) *Limiter {
+func New(client redis.Cmdable, pepper []byte) *Limiter {
 	return &Limiter{redis: client, pepper: pepper}
 }
 
