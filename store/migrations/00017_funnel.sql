@@ -13,16 +13,16 @@ CREATE TABLE funnel_days (
 CALL gangway_copy_grants('jobs', 'funnel_days');
 
 CREATE TABLE funnel_users (
-    user_id uuid PRIMARY KEY,
-    app_id  uuid NOT NULL,
-    day     date NOT NULL,
-    steps   smallint NOT NULL,          -- 1 signed up, 2 mailed, 4 confirmed, 8 signed in
-    counted smallint NOT NULL DEFAULT 0 -- the steps that funnel_days includes
+    user_id   uuid PRIMARY KEY,
+    app_id    uuid NOT NULL,
+    day       date NOT NULL,
+    steps     smallint NOT NULL, -- 1 signed up, 2 mailed, 4 confirmed, 8 signed in
+    uncounted smallint NOT NULL  -- those of them that funnel_days lacks
 ) WITH (
     -- Each step leaves a dead entry in funnel_users_uncounted, however large the table is.
     autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 50000, vacuum_index_cleanup = on
 );
-CREATE INDEX funnel_users_uncounted ON funnel_users (app_id) WHERE steps <> counted;
+CREATE INDEX funnel_users_uncounted ON funnel_users (app_id) WHERE uncounted > 0;
 CALL gangway_copy_grants('jobs', 'funnel_users');
 
 -- A confirmation whose job has been pruned counts as mailed. A sign-in that has ended has left no record.
@@ -36,4 +36,5 @@ WITH earlier AS (
 days AS (
     INSERT INTO funnel_days SELECT app_id, day, count(*), sum(mailed), sum(confirmed), sum(signed_in) FROM earlier GROUP BY app_id, day)
 INSERT INTO funnel_users
-SELECT id, app_id, day, steps, steps FROM earlier, LATERAL (SELECT 1 + 2 * mailed + 4 * confirmed + 8 * signed_in AS steps) taken WHERE steps < 15;
+SELECT id, app_id, day, steps, 0 FROM earlier, LATERAL (SELECT 1 + 2 * mailed + 4 * confirmed + 8 * signed_in AS steps) taken WHERE steps < 15;
+ANALYZE funnel_users;

@@ -11,9 +11,9 @@ import (
 // addConsoleRecords gives a populated app a funnel of a year with 10,000 users yet to be counted, a waitlist, a backlog,
 // webhook deliveries, events, and a referrer who has brought every hundredth user.
 func addConsoleRecords(app *testkit.App) {
-	app.SQL(`INSERT INTO funnel_users SELECT id, app_id, current_date - abs(hashtext(email)) % 365, 7, 7 FROM users ON CONFLICT DO NOTHING;
-		UPDATE funnel_users SET counted = 0 WHERE user_id IN (SELECT user_id FROM funnel_users LIMIT 10000);
-		INSERT INTO funnel_days SELECT app_id, day, count(*), count(*), count(*), 0 FROM funnel_users WHERE counted > 0 GROUP BY 1, 2;
+	app.SQL(`INSERT INTO funnel_users SELECT id, app_id, current_date - abs(hashtext(email)) % 365, 7, 0 FROM users ON CONFLICT DO NOTHING;
+		UPDATE funnel_users SET uncounted = 7 WHERE user_id IN (SELECT user_id FROM funnel_users LIMIT 10000);
+		INSERT INTO funnel_days SELECT app_id, day, count(*), count(*), count(*), 0 FROM funnel_users WHERE uncounted = 0 GROUP BY 1, 2;
 		INSERT INTO waitlist (id, app_id, email, email_key, locale) SELECT id, app_id, 'w' || email, 'w' || email, 'en' FROM users WHERE email LIKE '%1@%';
 		INSERT INTO jobs (id, app_id, user_id, kind, queue, state, finished_at)
 			SELECT new_id(), app_id, id, 'webhook:deliver', 'webhooks', 'done', now() FROM users WHERE email LIKE '%2@%';
