@@ -4,6 +4,7 @@ import (
 	"context"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
@@ -39,7 +40,7 @@ type Matches struct {
 }
 
 // Search looks through all apps. First come the users whose id, externalId, referral code, or present or former address is the text.
-// Then come the apps that know that address without an account, and then up to limit users with the text in their address or name.
+// Then come the apps that know that address without an account, and then up to limit users with all words of the text in their address or name.
 func (s Support) Search(ctx context.Context, text string, limit int) (Matches, error) {
 	const columns = `u.app_id, (SELECT settings->>'name' FROM apps WHERE id = u.app_id), u.id, u.email,
 		coalesce(nullif(` + displayName + `, u.email), ''), u.verified_at IS NOT NULL, u.disabled, u.created_at`
@@ -61,6 +62,13 @@ func (s Support) Search(ctx context.Context, text string, limit int) (Matches, e
 	users := from("users u")
 	if found.OnlyNewest {
 		users = from(`(SELECT * FROM users ORDER BY id DESC` + Page{Limit: NewestSearched}.clause() + `) u`)
+	}
+	if words := strings.Fields(text); len(words) > 1 && !found.OnlyNewest { // in any order; the longest gets the index
+		forIndex := slices.DeleteFunc(slices.Clone(words), func(word string) bool { return !indexable.MatchString(word) })
+		text = slices.MaxFunc(forIndex, func(a, b string) int { return len(a) - len(b) })
+		for _, word := range words {
+			users.where(`strpos(`+searchText+`, gangway_fold(?)) > 0`, word)
+		}
 	}
 	if users, _, err = search(ctx, s.db.pool, users, text); err != nil {
 		return found, err

@@ -7,7 +7,9 @@ import (
 	"net/url"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -63,6 +65,48 @@ func TestTheConsoleRefusesOtherSitesOtherAppsAndChangesWhenReadOnly(t *testing.T
 	console(person, disable).Is(200).Has("The account is disabled")
 }
 
+// formOn returns the fields that every form of a page has, with an action and more fields as name, value, name, ….
+func formOn(page testkit.Answer, action string, pairs ...string) url.Values {
+	form := url.Values{"action": {action}}
+	for _, field := range regexp.MustCompile(`name="(load|seen)" value="([^"]*)"`).FindAllStringSubmatch(page.Is(200).Body, 2) {
+		form.Set(field[1], html.UnescapeString(field[2]))
+	}
+	for pair := range slices.Chunk(pairs, 2) {
+		form.Set(pair[0], pair[1])
+	}
+	return form
+}
+
+func TestTheConsoleActsOnceAndOnlyOnWhatWasShown(t *testing.T) {
+	t.Parallel()
+	app := testkit.Start(t)
+	console, person := startConsole(app), "/people/"+app.SignUp(mira).Is(201).Item("uuid")
+
+	stale := formOn(console(person, nil), "confirm")
+	app.Public("POST", "/address-corrections", J{"email": mira, "password": testkit.Password, "newEmail": noor}).Is(200)
+	console(person, stale).Is(400).Has("has changed since")
+	assert.Equal(t, "false", app.Get("/users/"+noor).Item("emailVerified"))
+
+	for range 2 {
+		form := formOn(console(person, nil), "reset")
+		var clicks sync.WaitGroup
+		for range 3 {
+			clicks.Go(func() { assert.Contains(t, console(person, form).Body, "The mail is queued") })
+		}
+		clicks.Wait()
+	}
+	assert.Len(t, app.SQL("SELECT id FROM jobs WHERE kind = 'mail:reset'"), 2)
+
+	tenant := app.Get("/users/" + noor).Item("tenantsAsAdmin.0.tenant.uuid")
+	invitation, token := app.Invite(tenant, "sam@example.com")
+	app.Keyed("POST", "/suppressions", J{"email": "sam@example.com"}).Is(201)
+	console("/tenants/"+tenant, url.Values{"action": {"invite"}, "invitation": {invitation}}).Is(400).Has("while it is suppressed")
+
+	app.SignUp("sam@example.com", J{"invitationToken": token}).Is(201)
+	app.Settle()
+	console(person+"/erase", formOn(console(person+"/erase", nil), "erase", "email", noor)).Is(400).Has("last admin", "/tenants/"+tenant)
+}
+
 func TestGuessesAtTheMonitorsPasswordAreLimited(t *testing.T) {
 	t.Parallel()
 	app := testkit.New(t, testkit.Options{}).NewApp()
@@ -79,6 +123,7 @@ func TestGuessesAtTheMonitorsPasswordAreLimited(t *testing.T) {
 		get(t, url+"/console/", "Authorization", basic(fmt.Sprint("admin:", n))).Is(401)
 	}
 	assert.NotEmpty(t, call("GET", "/api/queues").Is(429).Header.Get("Retry-After"))
+	testkit.Await(t, "the log", func() bool { return app.Log.Has("wrong password") })
 }
 
 func TestUsersTextStaysTextInTheConsole(t *testing.T) {
@@ -113,7 +158,7 @@ func TestUsersTextStaysTextInTheConsole(t *testing.T) {
 func TestTheConsoleFindsPeopleInEveryAppAndPagesItsLists(t *testing.T) {
 	t.Parallel()
 	app := testkit.Start(t)
-	user := app.NewUser(mira, J{"name": "Li Na"})
+	user := app.NewUser(mira, J{"name": "Li Na Holt"})
 	app.Keyed("PUT", "/users/"+mira, J{"externalId": "crm-7"}).Is(200)
 	app.NewApp().SignUp(noor).Is(201)
 	for n := range 30 {
@@ -122,7 +167,7 @@ func TestTheConsoleFindsPeopleInEveryAppAndPagesItsLists(t *testing.T) {
 	app.Settle()
 	console := startConsole(app)
 
-	for _, text := range []string{"MIRA@example.com", " mira ", "li", "Li Na", "crm-7", user.Item("uuid"), user.Item("referralCode")} {
+	for _, text := range []string{"MIRA@example.com", " mira ", "li", "Li Na", "holt  li", "crm-7", user.Item("uuid"), user.Item("referralCode")} {
 		console("/search?q="+url.QueryEscape(text), nil).Is(200).Has(">" + mira + "<")
 	}
 	console("/search?q=noor", nil).Has(noor)

@@ -55,7 +55,7 @@ func monitorCommand() *cobra.Command {
 }
 
 func (s *service) monitor(listener net.Listener, options monitor.Options) part {
-	options.Redis = s.redis
+	options.Redis, options.Log = s.redis, s.log
 	return func(ctx context.Context) error {
 		handler, disconnect := monitor.New(options)
 		return errors.Join(serve.Server{Listener: listener, Handler: handler, Log: s.log}.Run(ctx), disconnect())

@@ -89,11 +89,12 @@ func parseCluster(u *url.URL) (Target, error) {
 // Trust makes the clients accept certificates from these authorities, in place of the system's.
 func (t Target) Trust(authorities *x509.CertPool) error {
 	var config *tls.Config
-	if t.sentinel != nil {
+	switch {
+	case t.sentinel != nil:
 		config = t.sentinel.TLSConfig
-	} else if t.cluster != nil {
+	case t.cluster != nil:
 		config = t.cluster.TLSConfig
-	} else if t.single != nil {
+	case t.single != nil:
 		config = t.single.TLSConfig
 	}
 	if config == nil {

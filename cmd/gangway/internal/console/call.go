@@ -35,6 +35,7 @@ type call struct {
 	readOnly bool
 	refusal  problem.List // of the action that this page follows
 	next     string       // where a finished action leads, if not to the same page
+	seen     string       // the address of the person whom the page is about
 }
 
 // request is the call as the use cases see it.
@@ -54,7 +55,11 @@ func (c *call) formID(name string) (uuid.UUID, error) {
 
 func (s *console) serve(handle func(*call) error) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		ctx, cancel := context.WithTimeout(requestid.With(r.Context(), uuid.NewString()), requestTimeout)
+		ctx := r.Context()
+		if r.Method == http.MethodPost {
+			ctx = context.WithoutCancel(ctx) // a double click abandons the first request, whose outcome the second must learn
+		}
+		ctx, cancel := context.WithTimeout(requestid.With(ctx, uuid.NewString()), requestTimeout)
 		defer cancel()
 		w.Header().Set("Content-Security-Policy", policy)
 		w.Header().Set("Referrer-Policy", "same-origin")
@@ -83,47 +88,6 @@ func (s *console) findApp(c *call) error {
 		c.app = &app
 	}
 	return err
-}
-
-// action changes something. It returns what the next page is to say, or "" if it has answered itself.
-type action func(*call) (notice, error)
-
-var (
-	errReadOnly = errors.New("the console is read-only")
-	errForm     = problem.New("invalid", "This form cannot be read. Load the page again.")
-)
-
-func (s *console) act(c *call, show func(*call) error, actions map[string]action) error {
-	if s.ReadOnly {
-		return errReadOnly
-	}
-	c.r.Body = http.MaxBytesReader(c.w, c.r.Body, largestForm)
-	if c.r.ParseForm() != nil {
-		return errForm
-	}
-	c.form = fields.FromValues(c.r.PostForm)
-	name := c.form.String("action")
-	if actions[name] == nil {
-		return errForm
-	}
-	done, err := actions[name](c)
-	if errors.Is(err, onboarding.ErrAppDisabled) {
-		err = problem.New("app_disabled", "This app is disabled, so it sends no mail.")
-	} else if errors.Is(err, store.ErrNotFound) {
-		err = problem.New("not_found", "That is no longer there. The page now shows how things stand.")
-	}
-	if c.refusal = problem.In(err); c.refusal != nil {
-		return show(c)
-	} else if err != nil {
-		return err
-	}
-	s.Log.Info("console", "action", name, "app", c.app.UUID, "request_id", requestid.From(c.ctx))
-	if done != "" {
-		query := c.r.URL.Query()
-		query.Set("done", string(done))
-		http.Redirect(c.w, c.r, cmp.Or(c.next, c.r.URL.EscapedPath())+"?"+query.Encode(), http.StatusSeeOther)
-	}
-	return nil
 }
 
 func (s *console) showFailure(c *call, err error) {

@@ -23,7 +23,8 @@ type Options struct {
 
 type console struct {
 	Options
-	uses *onboarding.UseCases
+	uses        *onboarding.UseCases
+	submissions submissions
 }
 
 const (
@@ -35,6 +36,7 @@ const (
 // New returns the handler of everything under /console/.
 func New(options Options) http.Handler {
 	s := &console{Options: options, uses: onboarding.New(onboarding.Options{Store: options.Store, Log: options.Log, Catalog: options.Catalog})}
+	s.submissions.recent = make(map[string]*submission)
 	mux := http.NewServeMux()
 	// A page's forms post to its own address, so that a refusal can show the page again.
 	page := func(path string, show func(*call) error, actions map[string]action) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/gangway/gangway/internal/mail/reports"
 	"github.com/gangway/gangway/store"
@@ -88,7 +89,7 @@ func storyOf(job store.AddressedJob) story {
 }
 
 func standing(job store.AddressedJob) (status, tone, summary string) {
-	peer := "The receiver"
+	reason, peer := *cmp.Or(job.LastError, new("it was no longer needed")), "The receiver"
 	if job.Kind.IsMail() {
 		peer = "Our mail server"
 	}
@@ -97,10 +98,14 @@ func standing(job store.AddressedJob) (status, tone, summary string) {
 		return "Sent", "good", "Our mail server has taken it. If it has not arrived, have them look in their spam folder."
 	case job.State == store.JobDone:
 		return "Delivered", "good", ""
+	case job.State == store.JobCancelled && strings.Contains(reason, "suppressed"):
+		return "Not sent", "none", "It was not sent, because the address was suppressed at the time."
 	case job.State == store.JobCancelled:
-		return "Not sent", "none", "It was not sent: " + *cmp.Or(job.LastError, new("it was no longer needed")) + "."
+		return "Not sent", "none", "It was not sent: " + reason + "."
+	case job.State == store.JobFailed && job.Kind.IsMail() && job.Attempts == 1:
+		return "Failed", "bad", "Our mail server has refused the address. Check its spelling, and try again if it is right."
 	case job.State == store.JobFailed && job.Kind.IsMail():
-		return "Failed", "bad", "It was refused for good, or for three days. If the address is right, try again."
+		return "Failed", "bad", fmt.Sprintf("It was given up after %d tries. The last one below says why.", job.Attempts)
 	case job.State == store.JobFailed:
 		return "Failed", "bad", "It is not tried again by itself."
 	case job.State == store.JobRunning:

@@ -28,8 +28,10 @@ func (s *console) findPerson(c *call) (person, error) {
 	who := c.r.PathValue("who")
 	user, err := s.Store.Users.Named(c.ctx, c.app.UUID, who)
 	if email, malformed := account.ParseEmail(who); errors.Is(err, store.ErrNotFound) && malformed == nil {
+		c.seen = email.Key
 		return person{Email: email}, nil
 	}
+	c.seen = user.EmailKey
 	return person{Email: account.Email{Typed: user.Email, Key: user.EmailKey}, Account: &user}, err
 }
 

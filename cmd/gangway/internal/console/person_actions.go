@@ -3,6 +3,7 @@ package console
 import (
 	"github.com/gangway/gangway/internal/account"
 	"github.com/gangway/gangway/internal/fields"
+	"github.com/gangway/gangway/internal/problem"
 	"github.com/gangway/gangway/store"
 )
 
@@ -31,6 +32,9 @@ func (s *console) onPerson(do func(*call, person) (notice, error)) action {
 		found, err := s.findPerson(c)
 		if err != nil {
 			return "", err
+		}
+		if seen := c.form.String(fieldSeen); seen != "" && seen != found.Email.Key {
+			return "", problem.New("address_changed", "Their address has changed since this page was loaded, so nothing was done. Look at it again.")
 		}
 		c.next = personPath(c.app.UUID, found.Who()) // the path may name them by an address that is about to change
 		return do(c, found)

@@ -2,6 +2,7 @@ package console
 
 import (
 	"encoding/json"
+	"errors"
 
 	"github.com/google/uuid"
 
@@ -46,12 +47,23 @@ func download[T any](c *call, id uuid.UUID, records T, err error) error {
 	return err
 }
 
+type erasure struct {
+	person
+	User store.User
+}
+
 func (s *console) showErasure(c *call) error {
 	found, err := s.findPerson(c)
 	if err != nil {
 		return err
 	}
-	return show(c, "erase", "Erase "+found.Email.Typed, found)
+	page := erasure{person: found}
+	if found.Account != nil {
+		if page.User, err = s.Store.Users.Get(c.ctx, c.app.UUID, found.Account.UUID); err != nil {
+			return err
+		}
+	}
+	return show(c, "erase", "Erase "+found.Email.Typed, page)
 }
 
 func (s *console) erase(c *call, p person) (notice, error) {
@@ -60,7 +72,11 @@ func (s *console) erase(c *call, p person) (notice, error) {
 	}
 	c.next = appPath(c.app.UUID)
 	if p.Account != nil {
-		return "erased", s.Store.Users.Erase(c.ctx, c.app.UUID, p.Account.UUID)
+		err := s.Store.Users.Erase(c.ctx, c.app.UUID, p.Account.UUID)
+		if errors.Is(err, store.ErrLastAdmin) {
+			err = problem.New("last_admin", "They are the last admin of a tenant that has other members. Open it below, and make one of those an admin first.")
+		}
+		return "erased", err
 	}
 	entry, err := s.Store.Waitlist.Find(c.ctx, c.app.UUID, uuid.Nil, p.Email.Key)
 	if err != nil {

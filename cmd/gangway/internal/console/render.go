@@ -69,7 +69,7 @@ func render[T any](c *call, status int, page, title string, data T) error {
 	}
 	c.w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	c.w.WriteHeader(status)
-	_, _ = html.WriteTo(c.w) // this fails only if the client has gone
+	_, _ = c.w.Write(stampForms(html.Bytes(), c.seen)) // this fails only if the client has gone
 	return nil
 }
 

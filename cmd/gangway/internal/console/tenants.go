@@ -64,6 +64,11 @@ func (s *console) inviteAgain(c *call) (notice, error) {
 	} else if old.Status != store.InvitationPending && old.Status != store.InvitationExpired {
 		return "", problem.New("invitation_ended", "This invitation was %s, so it cannot be sent again.", old.Status)
 	}
+	if suppression, err := orNil(s.Store.Suppressions.Get(c.ctx, c.app.UUID, old.EmailKey)); err != nil {
+		return "", err
+	} else if suppression != nil {
+		return "", problem.New("suppressed", "No invitation goes to this address while it is suppressed. If they want one, lift that on their page first.")
+	}
 	_, err = s.uses.Invitations.Invite(c.ctx, c.request(), onboarding.InviteInput{
 		Tenant: old.TenantUUID, Email: account.Email{Typed: old.Email, Key: old.EmailKey}, Locale: old.Language,
 		Role: fields.Or(c.form, "role", onboarding.ParseRole, old.Role), Inviter: old.InviterUUID, ByApp: true,

@@ -3,6 +3,7 @@
 package monitor
 
 import (
+	"log/slog"
 	"net/http"
 	"regexp"
 	"strings"
@@ -20,6 +21,7 @@ type Options struct {
 	Redis    redisconn.Target
 	Password string // may be empty only on loopback
 	ReadOnly bool
+	Log      *slog.Logger
 	Console  http.Handler // serves /console/; may be nil
 }
 
@@ -30,7 +32,7 @@ func New(options Options) (http.Handler, func() error) {
 	if options.Password == "" {
 		return serve.WithoutNames(handler), ui.Close
 	}
-	return requirePassword(options.Password, handler), ui.Close
+	return requirePassword(options.Password, options.Log, handler), ui.Close
 }
 
 // withConsole is no ServeMux, which would clean and redirect the UI's paths.

@@ -2,6 +2,7 @@ package monitor
 
 import (
 	"crypto/subtle"
+	"log/slog"
 	"maps"
 	"math"
 	"net/http"
@@ -33,7 +34,7 @@ type guesses struct {
 	until time.Time
 }
 
-func requirePassword(password string, next http.Handler) http.Handler {
+func requirePassword(password string, log *slog.Logger, next http.Handler) http.Handler {
 	g := &guard{want: secret.Digest("admin:" + password), wrong: make(map[string]guesses)}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		var admitted bool
@@ -41,6 +42,9 @@ func requirePassword(password string, next http.Handler) http.Handler {
 		if user, given, sent := r.BasicAuth(); sent { // a browser first asks without one, which is no guess
 			client, _ := netip.ParseAddrPort(r.RemoteAddr)
 			admitted, wait = g.check(account.Network(client.Addr()), user+":"+given, time.Now())
+			if !admitted && wait == 0 {
+				log.Warn("wrong password for the monitor", "client", client.Addr())
+			}
 		}
 		switch {
 		case admitted:
