@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -143,6 +144,42 @@ func TestUnderASendRateNobodyWaitsBehindABacklog(t *testing.T) {
 		app.Mail.Await(email, 1)
 	}
 	assert.Less(t, app.Mail.Total()-before, 20)
+}
+
+func TestUnderASendRateManyWorkersBookNoTurnsAhead(t *testing.T) {
+	app, _ := withoutWorker(t, testkit.Env{"GANGWAY_SMTP_RATE": "1/s"})
+	inviteMany(app, 30)
+	for range 6 {
+		app.RunWorker("mail")
+	}
+	testkit.Await(t, "some mail", func() bool { return app.Mail.Total() >= 2 })
+
+	app.SignUp(mira).Is(201)
+	before := app.Mail.Total()
+	app.Mail.Await(mira, 1)
+	assert.LessOrEqual(t, app.Mail.Total()-before, 4)
+}
+
+func TestTasksThatSendNothingUseNoTurnsOfTheSendRate(t *testing.T) {
+	app, _ := withoutWorker(t, testkit.Env{"GANGWAY_SMTP_RATE": "1/h"})
+	signUpMany(app, 10)
+	for i := range 5 {
+		app.Keyed("DELETE", fmt.Sprintf("/users/user%d@example.com", 2*i), nil).Is(200)
+		app.Keyed("POST", fmt.Sprintf("/users/user%d@example.com/verification", 2*i+1), nil).Is(200)
+	}
+	app.SignUp(mira).Is(201)
+	app.RunWorker()
+	app.Mail.Await(mira, 1)
+}
+
+func TestATaskThatHasWaitedLongForItsTurnGetsAFreshLease(t *testing.T) {
+	app, _ := withoutWorker(t, testkit.Env{"GANGWAY_SMTP_RATE": "1/h"})
+	require.NoError(t, app.Redis.Set(t.Context(), "gangway:pace:mail", time.Now().Add(33*time.Second).UnixMicro(), 0).Err()) // past asynq's lease
+	app.SignUp(mira).Is(201)
+	app.RunWorker()
+	app.Mail.Await(mira, 1)
+	testkit.Await(t, "asynq to count the task as done", func() bool { return app.Redis.Get(t.Context(), "asynq:{mail}:processed").Val() == "1" })
+	assert.Zero(t, app.Redis.Exists(t.Context(), "asynq:{mail}:failed").Val())
 }
 
 func TestTheSweepFindsAnotherAppsJobBehindABacklog(t *testing.T) {

@@ -28,7 +28,7 @@ type lane struct {
 	name   string // as in Options.Queues
 	queue  string
 	atOnce int           // the jobs that it works on
-	poll   time.Duration // how often asynq looks at an empty queue; it has no blocking read
+	poll   time.Duration // the pause when it has emptied its queue, in which the next tasks gather
 }
 
 // Queues lists what Options.Queues may hold. The mail queue includes bulk mail.
@@ -38,10 +38,10 @@ func chooseLanes(names []string, concurrency int) ([]lane, error) {
 	senders := cmp.Or(concurrency, 48)
 	bulk := max(senders/3, 1)
 	lanes := []lane{
-		{tasks.QueueMail, tasks.QueueMail, max(senders-bulk, 1), 75 * time.Millisecond},
-		{tasks.QueueMail, tasks.QueueBulkMail, bulk, 250 * time.Millisecond},
-		{tasks.QueueAccounts, tasks.QueueAccounts, cmp.Or(concurrency, 8), 400 * time.Millisecond},
-		{tasks.QueueWebhooks, tasks.QueueWebhooks, cmp.Or(concurrency, 64), 500 * time.Millisecond},
+		{tasks.QueueMail, tasks.QueueMail, max(senders-bulk, 1), 30 * time.Millisecond},
+		{tasks.QueueMail, tasks.QueueBulkMail, bulk, 100 * time.Millisecond},
+		{tasks.QueueAccounts, tasks.QueueAccounts, cmp.Or(concurrency, 8), 100 * time.Millisecond},
+		{tasks.QueueWebhooks, tasks.QueueWebhooks, cmp.Or(concurrency, 64), 100 * time.Millisecond},
 	}
 	for _, name := range names {
 		if !slices.Contains(Queues(), name) {
@@ -89,8 +89,10 @@ func (w *Worker) runLane(ctx, jobsCtx context.Context, l lane, polling redis.Uni
 	server := asynq.NewServerFromRedisClient(client, l.config(w.log))
 	// The context that asynq passes is not used, because it ends when Redis has been away for long.
 	err := server.Start(asynq.HandlerFunc(func(_ context.Context, task *asynq.Task) error {
-		defer in.hold()()
-		return w.process(jobsCtx, ctx, task)
+		release, worked := in.hold(), false
+		defer func() { release(worked) }()
+		worked, err := w.process(jobsCtx, ctx, task)
+		return err
 	}))
 	if err != nil {
 		return err

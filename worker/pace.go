@@ -1,9 +1,7 @@
 package worker
 
 import (
-	"cmp"
 	"context"
-	"math"
 	"time"
 
 	"github.com/redis/go-redis/v9"
@@ -12,8 +10,12 @@ import (
 	"github.com/gangway/gangway/tasks"
 )
 
-// bulkShare says that bulk mail gets one of this many turns while other mail waits.
-const bulkShare = 4
+const (
+	// bulkShare says that bulk mail gets about one of this many turns while other mail waits.
+	bulkShare = 4
+	// horizon is how far ahead a turn is booked. A longer one would let every lane of the fleet get ahead of an urgent mail.
+	horizon = 100 * time.Millisecond
+)
 
 // paceScript hands out evenly spaced turns by Redis's clock, in microseconds. ARGV[1] is the gap between two turns.
 // It returns the wait until the next free turn, and books that turn unless the wait is longer than ARGV[2].
@@ -27,45 +29,39 @@ if turn - now <= tonumber(ARGV[2]) then
 end
 return turn - now`)
 
-// pace keeps the mails of all workers to the send rate. A lane waits for a turn first and takes a task
+// pace keeps the mails of all workers to the send rate. A lane gets a turn first and takes a task
 // afterwards, so each turn goes to the mail that is first in line at that moment.
 type pace struct {
 	queue lines.Queue
 	gap   time.Duration // zero without a rate
 }
 
-// awaitTurn blocks until the lane may send a mail. It returns redis.Nil if there is none, or ctx has ended.
-func (p pace) awaitTurn(ctx context.Context) error {
-	if hasWork, err := p.queue.HasWork(ctx); !hasWork {
-		return cmp.Or[error](err, redis.Nil)
-	}
+// ask tries to book the next turn. It returns the wait until that turn, or else until it is worth asking again.
+func (p pace) ask(ctx context.Context) (booked bool, wait time.Duration, err error) {
+	reach := horizon
 	if p.queue.Name == tasks.QueueBulkMail {
-		if err := p.yield(ctx); err != nil {
-			return err
+		reach = 2 * horizon // it asks first, so it gets the turns that it does not yield
+		if wait, err := p.yield(ctx, reach); wait > 0 || err != nil {
+			return false, wait, err
 		}
 	}
-	wait, err := p.book(ctx, tasks.QueueMail, p.gap, math.MaxInt64)
-	if err == nil && !sleep(ctx, wait) {
-		return redis.Nil
+	if wait, err = p.book(ctx, tasks.QueueMail, p.gap, reach); wait > reach {
+		return false, wait - reach, err
 	}
-	return err
+	return err == nil, wait, err
 }
 
-// yield holds bulk mail to its share for as long as other mail waits.
-func (p pace) yield(ctx context.Context) error {
-	others := lines.Queue{Redis: p.queue.Redis, Name: tasks.QueueMail}
-	for {
-		if othersWait, err := others.HasWork(ctx); !othersWait {
-			return err
-		}
-		wait, err := p.book(ctx, tasks.QueueBulkMail, bulkShare*p.gap, 0)
-		if err != nil || wait == 0 {
-			return err
-		}
-		if !sleep(ctx, min(wait, p.gap)) {
-			return redis.Nil
-		}
+// yield returns how long bulk mail must hold back: until a turn is within reach, and it is its own or no other mail waits.
+func (p pace) yield(ctx context.Context, reach time.Duration) (time.Duration, error) {
+	const onlyLook = -time.Second
+	if wait, err := p.book(ctx, tasks.QueueMail, p.gap, onlyLook); wait > reach || err != nil {
+		return wait - reach, err
 	}
+	if othersWait, err := (lines.Queue{Redis: p.queue.Redis, Name: tasks.QueueMail}).HasWork(ctx); !othersWait {
+		return 0, err
+	}
+	wait, err := p.book(ctx, tasks.QueueBulkMail, bulkShare*p.gap-p.gap/2, 0) // half a gap early, so as not to miss the turn narrowly
+	return min(wait, p.gap), err
 }
 
 func (p pace) book(ctx context.Context, schedule string, gap, longestWait time.Duration) (time.Duration, error) {

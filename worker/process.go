@@ -39,7 +39,8 @@ func (e archiveError) Error() string { return string(e) }
 func (e archiveError) Unwrap() error { return asynq.SkipRetry }
 
 // process claims a task's job, runs its handler and records the outcome. stopping ends when the shutdown begins.
-func (w *Worker) process(ctx, stopping context.Context, task *asynq.Task) error {
+// worked is false if the task had nothing to do.
+func (w *Worker) process(ctx, stopping context.Context, task *asynq.Task) (worked bool, _ error) {
 	w.running.RLock()
 	defer w.running.RUnlock()
 	var payload tasks.Payload
@@ -50,16 +51,16 @@ func (w *Worker) process(ctx, stopping context.Context, task *asynq.Task) error 
 	handler, known := w.handlers[tasks.Kind(task.Type())]
 	if !known {
 		_ = w.store.Jobs.Park(claimCtx, payload, unknownKindRetry) // the task waits even if this fails
-		return &laterError{reason: "waiting for a worker that knows this kind", wait: unknownKindRetry}
+		return false, &laterError{reason: "waiting for a worker that knows this kind", wait: unknownKindRetry}
 	}
 	if payloadErr != nil {
-		return archiveError("the payload is unreadable")
+		return false, archiveError("the payload is unreadable")
 	}
 	claimed, err := w.store.Jobs.Claim(claimCtx, payload, w.options.Settings.Lease)
 	if errors.Is(err, store.ErrNotFound) {
-		return nil // the job is done, cancelled or running elsewhere, or a newer task has replaced this one
+		return false, nil // the job is done, cancelled or running elsewhere, or a newer task has replaced this one
 	} else if err != nil {
-		return &laterError{reason: "PostgreSQL: " + err.Error(), wait: databaseRetry}
+		return false, &laterError{reason: "PostgreSQL: " + err.Error(), wait: databaseRetry}
 	}
 
 	ctx, span := tracing.Start(tracing.Continue(ctx, claimed.TraceParent), tracing.Consumer, "process "+string(claimed.Kind))
@@ -81,7 +82,7 @@ func (w *Worker) process(ctx, stopping context.Context, task *asynq.Task) error 
 	metrics.JobDuration.WithLabelValues(string(claimed.Kind)).Observe(took.Seconds())
 	w.logVerdict(ctx, claimed, verdict, took)
 	verdict.endSpan(span, claimed)
-	return verdict.forAsynq()
+	return verdict.outcome != outcomeCancelled, verdict.forAsynq()
 }
 
 // runSafely turns a handler's panic into the job's failure.

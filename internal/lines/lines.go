@@ -80,5 +80,29 @@ func (q Queue) Next(ctx context.Context, dequeue func(redis.Pipeliner) *redis.Cm
 	return dequeued
 }
 
+// longestAwait bounds the wait for a task that has joined a group just as the pending list became empty.
+const longestAwait = time.Second
+
+// Await blocks until the pending list has a task, for a second at most. It reports false
+// at once if it cannot wait: the queue is paused, Redis refuses, or ctx has ended.
+func (q Queue) Await(ctx context.Context) bool {
+	waited := make(chan bool, 1)
+	go func() { // go-redis does not end a blocking command with its context
+		if paused, err := q.Redis.Exists(ctx, q.Key("paused")).Result(); paused > 0 || err != nil {
+			waited <- false
+			return
+		}
+		// Moving the head of a list to its head changes nothing.
+		err := q.Redis.BLMove(ctx, q.Key("pending"), q.Key("pending"), "RIGHT", "RIGHT", longestAwait).Err()
+		waited <- err == nil || errors.Is(err, redis.Nil)
+	}()
+	select {
+	case ok := <-waited:
+		return ok
+	case <-ctx.Done():
+		return false
+	}
+}
+
 // HasWork reports whether a worker would get a task now.
 func (q Queue) HasWork(ctx context.Context) (bool, error) { return q.run(ctx, "has_work") }

@@ -30,10 +30,11 @@ local function measure(line)
 	end
 end
 
+-- It looks at both ends, because the web UI's Run puts any line's task at the end.
 local function owns_pending_list(line)
-	local last = redis.call("LRANGE", pending, 0, 0)[1]
-	if not last then return not exists(groups) end
-	return redis.call("HGET", task(last), "line") == line and not exists(group(line))
+	if not exists(pending) then return not exists(groups) end
+	local function line_at(index) return redis.call("HGET", task(redis.call("LRANGE", pending, index, index)[1]), "line") end
+	return line_at(0) == line and line_at(-1) == line and not exists(group(line))
 end
 
 -- Puts a task that is in no list at the end of its line. A task of the first release has no line.

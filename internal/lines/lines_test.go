@@ -141,6 +141,15 @@ func TestTheWebUICountsEveryTaskAndItsButtonsWork(t *testing.T) {
 	assert.Len(t, q.take(100), 51)
 }
 
+func TestRunInTheWebUIDoesNotPutAnAppsLaterTasksBehindABacklog(t *testing.T) {
+	q := newQueue(t)
+	q.add("a", 30)
+	q.add("b", 1)
+	require.NoError(t, q.ui.RunTask(q.Name, "b/1"))
+	q.add("b", 1)
+	assert.Equal(t, []string{"b/2"}, q.take(1))
+}
+
 func TestEachTaskComesOnceAndInTheOrderOfItsLine(t *testing.T) {
 	q, random := newQueue(t), rand.New(rand.NewPCG(1, 2))
 	names := []string{"old", "a", "a:urgent", "b", "c"}
