@@ -92,17 +92,23 @@ func (s *server) requireKey(c *web.Call) error {
 
 func (s *server) requireBearer(c *web.Call) error {
 	user, session, err := s.uses.Tokens.Holder(c.Ctx, c.BearerToken())
+	c.User = user
+	return s.admitBearer(c, user.AppUUID, web.Bearer{User: user.UUID, Session: session}, err)
+}
+
+// admitBearer takes the result of looking up a token's holder.
+func (s *server) admitBearer(c *web.Call, app uuid.UUID, bearer web.Bearer, err error) error {
 	if errors.Is(err, token.ErrInvalid) {
 		return refuseToken(c)
 	} else if err != nil {
 		return err
 	}
-	if namesAnotherApp(c, user.AppUUID) {
+	if namesAnotherApp(c, app) {
 		return refuseToken(c)
 	}
-	c.User, c.Bearer, c.Authenticated = user, &web.Bearer{User: user.UUID, Session: session}, true
-	c.ActAs(store.Actor{Type: store.ActorUser, UUID: &user.UUID})
-	if c.Caller.App, err = s.uses.Apps.ByID(c.Ctx, user.AppUUID); err != nil {
+	c.Bearer, c.Authenticated = &bearer, true
+	c.ActAs(store.Actor{Type: store.ActorUser, UUID: &bearer.User})
+	if c.Caller.App, err = s.uses.Apps.ByID(c.Ctx, app); err != nil {
 		return err
 	}
 	return c.Caller.CheckAppEnabled()

@@ -76,7 +76,7 @@ func (s *server) addBearerRoutes(r gin.IRoutes) {
 	admin := s.routeAfter(s.requireBearer, s.openTeam, requireAdmin)
 
 	r.DELETE("/tokens", me(s.signOut))
-	r.GET("/users/me", me(s.getUser))
+	r.GET("/users/me", s.json(s.getMe))
 	r.PUT("/users/me", me(s.updateUser))
 	r.DELETE("/users/me", me(s.eraseUser))
 	r.GET("/users/me/referral-balance", me(s.getBalance))

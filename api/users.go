@@ -42,6 +42,13 @@ func (s *server) getUser(c *web.Call) error {
 	return s.sendUser(c, http.StatusOK, user, err)
 }
 
+// getMe checks the token itself, so that the route which apps call most takes one query.
+func (s *server) getMe(c *web.Call) error {
+	user, session, err := s.uses.Tokens.WholeHolder(c.Ctx, c.BearerToken())
+	err = s.admitBearer(c, user.AppUUID, web.Bearer{User: user.UUID, Session: session}, err)
+	return s.sendUser(c, http.StatusOK, user, err)
+}
+
 func (s *server) updateUser(c *web.Call) error {
 	in, err := c.Body()
 	if err != nil {

@@ -170,11 +170,6 @@ func (s Sessions) Revoke(ctx context.Context, app uuid.UUID, refreshToken string
 		app, s.digest(OpenID, refreshToken))
 }
 
-// Holder returns the account of a session that has not ended.
-func (s Sessions) Holder(ctx context.Context, app, session uuid.UUID) (Account, error) {
-	return one[Account](ctx, s.db.pool, selectAccount+`JOIN sessions s ON s.user_id = u.id WHERE s.id = $2 AND s.app_id = $1`, app, session)
-}
-
 // End signs a session out.
 func (s Sessions) End(ctx context.Context, session uuid.UUID) error {
 	return exec(ctx, s.db.pool, `DELETE FROM sessions WHERE id = $1`, session)

@@ -24,7 +24,10 @@ type PublicKey struct {
 	CreatedAt Time
 }
 
-const selectPublicKey = `SELECT id, app_id, public_der, created_at FROM signing_keys WHERE (expires_at IS NULL OR expires_at > now()) `
+const (
+	publishedKeys   = ` FROM signing_keys WHERE (expires_at IS NULL OR expires_at > now()) `
+	selectPublicKey = `SELECT id, app_id, public_der, created_at` + publishedKeys
+)
 
 // Current returns the key that signs the app's tokens, making it on first use.
 func (k SigningKeys) Current(ctx context.Context, app uuid.UUID) (uuid.UUID, *rsa.PrivateKey, error) {
@@ -42,11 +45,19 @@ func (k SigningKeys) Current(ctx context.Context, app uuid.UUID) (uuid.UUID, *rs
 		if err != nil {
 			return uuid.Nil, nil, err
 		}
+		// Parsing costs about as much as a signature, and the key of an id never changes.
+		kept, _ := k.db.privateKeys.Load(current.ID)
+		if key, found := kept.(*rsa.PrivateKey); found {
+			return current.ID, key, nil
+		}
 		der, err := k.db.keyring.Open(current.ID, current.Sealed)
 		if err != nil {
 			return uuid.Nil, nil, err
 		}
 		key, err := x509.ParsePKCS1PrivateKey(der)
+		if err == nil {
+			k.db.privateKeys.Store(current.ID, key)
+		}
 		return current.ID, key, err
 	}
 }

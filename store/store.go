@@ -46,13 +46,14 @@ type Store struct {
 }
 
 type database struct {
-	pool     *pgxpool.Pool
-	follower *follower
-	dispatch func(tasks.Task)
-	keyring  *secret.Keyring // set by Unlock
-	pepper   []byte          // set by Unlock
-	pipeline pipeline
-	jobApps  sync.Map // id → *App
+	pool        *pgxpool.Pool
+	follower    *follower
+	dispatch    func(tasks.Task)
+	keyring     *secret.Keyring // set by Unlock
+	pepper      []byte          // set by Unlock
+	pipeline    pipeline
+	jobApps     sync.Map // id → *App
+	privateKeys sync.Map // id → *rsa.PrivateKey
 }
 
 // Open connects to PostgreSQL. It does not check the schema.

@@ -94,7 +94,10 @@ const userJSON = `u.profile || jsonb_build_object('uuid', u.id, 'appUuid', u.app
 	'tenantsAsAdmin', ` + userTenants + `'admin'),
 	'tenantsAsUser', ` + userTenants + `'user'))`
 
-const selectUser = `SELECT ` + userJSON + `, coalesce(u.metadata::text, '') FROM users u `
+const (
+	userColumns = userJSON + `, coalesce(u.metadata::text, '')`
+	selectUser  = `SELECT ` + userColumns + ` FROM users u `
+)
 
 func scanUser(row pgx.CollectableRow) (user User, err error) {
 	var metadata Metadata
@@ -104,7 +107,11 @@ func scanUser(row pgx.CollectableRow) (user User, err error) {
 }
 
 func getUser(ctx context.Context, q querier, app, id uuid.UUID) (User, error) {
-	rows, _ := q.Query(ctx, selectUser+`WHERE u.id = $2 AND u.app_id = $1`, app, id)
+	return queryUser(ctx, q, selectUser+`WHERE u.id = $2 AND u.app_id = $1`, app, id)
+}
+
+func queryUser(ctx context.Context, q querier, sql string, args ...any) (User, error) {
+	rows, _ := q.Query(ctx, sql, args...)
 	user, err := pgx.CollectOneRow(rows, scanUser)
 	return user, noRows(err)
 }

@@ -27,7 +27,7 @@ func fromEachRelease(t *testing.T, test func(t *testing.T, old, current *testkit
 	t.Parallel()
 	for _, release := range testkit.Releases(t) {
 		t.Run(release.Commit[:7], func(t *testing.T) {
-			oldRig, rig := release.Install(t)
+			oldRig, rig := release.Install(t, testkit.Options{})
 			made := gjson.Parse(oldRig.Gangway("app", "create", "--name", "Harbour", "--redirect-url", testkit.RedirectURL, "--set", "referralReward=10", "--json"))
 			id, keys := made.Get("uuid").String(), store.APIKeys{Write: made.Get("writeKey").String()}
 			test(t, &testkit.App{Rig: oldRig, ID: id, Keys: keys}, &testkit.App{Rig: rig, ID: id, Keys: keys})

@@ -2,9 +2,8 @@ package onboarding
 
 import (
 	"context"
-	"crypto/rsa"
-	"crypto/x509"
 	"errors"
+	"sync"
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
@@ -19,6 +18,7 @@ import (
 type Tokens struct {
 	store     *store.Store
 	publicURL string
+	verifiers sync.Map // id of a signing key → verifier
 }
 
 // TokenInput is a refresh token, or else a code.
@@ -115,34 +115,6 @@ func memberships(user store.User) []token.Membership {
 	add(store.RoleAdmin, user.TenantsAsAdmin)
 	add(store.RoleUser, user.TenantsAsUser)
 	return list
-}
-
-// Holder returns the user and the session of an access token, or token.ErrInvalid.
-// It looks the session up, so that a token is refused as soon as its sign-in has ended.
-func (t *Tokens) Holder(ctx context.Context, accessToken string) (user store.Account, session uuid.UUID, err error) {
-	user, claims, err := t.holder(ctx, accessToken)
-	return user, claims.Session, err
-}
-
-func (t *Tokens) holder(ctx context.Context, accessToken string) (user store.Account, claims token.Claims, err error) {
-	if claims, err = token.VerifyAccess(accessToken, t.keyFinder(ctx)); err == nil {
-		user, err = t.store.Sessions.Holder(ctx, claims.App, claims.Session)
-	}
-	if errors.Is(err, store.ErrNotFound) {
-		err = token.ErrInvalid
-	}
-	return user, claims, err
-}
-
-func (t *Tokens) keyFinder(ctx context.Context) token.KeyFinder {
-	return func(id uuid.UUID) (*rsa.PublicKey, uuid.UUID, error) {
-		stored, err := t.store.SigningKeys.Public(ctx, id)
-		if err != nil {
-			return nil, uuid.Nil, err
-		}
-		key, err := x509.ParsePKCS1PublicKey(stored.DER)
-		return key, stored.AppUUID, err
-	}
 }
 
 // KeySet returns the keys that verify an app's tokens.

@@ -41,9 +41,14 @@ func BenchmarkFairness(b *testing.B) {
 				queueInvitations(each, 100_000/len(apps))
 			}
 			for _, rate := range []string{"", "14/s", "3/s"} {
-				worker := app.StartWorker(Env{"GANGWAY_SMTP_RATE": rate})
+				workers := []*testkit.Process{app.StartWorker(Env{"GANGWAY_SMTP_RATE": rate})}
+				for rate != "" && len(workers) < 4 {
+					workers = append(workers, app.StartWorker(Env{"GANGWAY_SMTP_RATE": rate}))
+				}
 				s := timeSingleMails(app)
-				worker.Terminate()
+				for _, worker := range workers {
+					worker.Terminate()
+				}
 				report("Behind 200,000 of "+c.name+", rate "+rate, "longest of 10: reset %.0f ms; another app's confirmation %.0f ms, invitation %.0f ms",
 					s.percentile("reset", 99), s.percentile("confirmation", 99), s.percentile("invitation", 99))
 			}

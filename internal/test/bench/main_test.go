@@ -34,8 +34,18 @@ var (
 func TestMain(m *testing.M) { testkit.Main(m) }
 
 // install returns servers and an app. Rate limits are on, and logs go to a file.
-func install(b *testing.B) *testkit.App {
-	rig := testkit.New(b, testkit.Options{OwnPostgres: true, Mail: smtptest.Options{DropContent: true}, Env: Env{"GANGWAY_RATE_LIMITS": ""}})
+func install(b *testing.B) *testkit.App { return newApp(b, testkit.New(b, installation)) }
+
+// installReleased is install for the latest release, on its own schema.
+func installReleased(b *testing.B) *testkit.App {
+	releases := testkit.Releases(b)
+	rig, _ := releases[len(releases)-1].Install(b, installation)
+	return newApp(b, rig)
+}
+
+var installation = testkit.Options{OwnPostgres: true, Mail: smtptest.Options{DropContent: true}, Env: Env{"GANGWAY_RATE_LIMITS": ""}}
+
+func newApp(b *testing.B, rig *testkit.Rig) *testkit.App {
 	log, err := os.Create(filepath.Join(b.TempDir(), "log"))
 	require.NoError(b, err)
 	b.Cleanup(func() { _ = log.Close() })

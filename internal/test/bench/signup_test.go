@@ -14,7 +14,9 @@ import (
 )
 
 // In a round Gangway and its baseline take several turns, because the machine's speed drifts.
-const turns, warmUp, span = 3, time.Second, 10 * time.Second
+const turns, warmUp, span = 3, time.Second, 8 * time.Second
+
+const clients = 8
 
 // signUpRate counts a sign-up only when its mail has arrived.
 func signUpRate(app *testkit.App, hash Env) float64 {
@@ -23,7 +25,7 @@ func signUpRate(app *testkit.App, hash Env) float64 {
 	defer worker.Terminate()
 	run := func(d time.Duration) int {
 		before := app.Mail.Total()
-		n := keepAt(8, d, func() { signUp(app) })
+		n := keepAt(clients, d, func() { signUp(app) })
 		awaitMails(app, before+n)
 		return n
 	}
@@ -41,23 +43,16 @@ func medianLatency(app *testkit.App, d time.Duration) float64 {
 func BenchmarkThroughput(b *testing.B) {
 	app, s := install(b), samples{}
 	for range rounds {
-		for _, c := range []struct {
-			name     string
-			baseline func() float64
-			hash     Env
-		}{{"A", func() float64 { return baselineA(b) }, defaultHash}, {"B", func() float64 { return baselineB(app) }, trivialHash}} {
-			var baseline, rate float64
-			for range turns {
-				baseline += c.baseline() / turns
-				rate += signUpRate(app, c.hash) / turns
-			}
-			s.add(c.name, baseline)
-			s.add(c.name+" rate", rate)
-			s.add(c.name+" share", 100*rate/baseline)
+		var bare, rate float64
+		for range turns {
+			bare += bareRate(b) / turns
+			rate += signUpRate(app, defaultHash) / turns
 		}
+		s.add("bare", bare)
+		s.add("rate", rate)
+		s.add("share", 100*rate/bare)
 	}
-	report("Sign-ups/s, default hash", "%.1f; baseline A %.1f; %.1f%% (rounds: %.0f)", s.median("A rate"), s.median("A"), s.median("A share"), s["A share"])
-	report("Sign-ups/s, trivial hash", "%.0f; baseline B %.0f; %.1f%% (rounds: %.0f)", s.median("B rate"), s.median("B"), s.median("B share"), s["B share"])
+	report("Sign-ups/s, default hash", "%.1f against the bare hash's %.1f; %.1f%% (rounds: %.0f)", s.median("rate"), s.median("bare"), s.median("share"), s["share"])
 }
 
 func BenchmarkLatency(b *testing.B) {

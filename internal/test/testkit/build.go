@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/gangway/gangway/internal/dev/devstack"
 )
 
 var buildWorkingTree = sync.OnceValues(func() (string, error) {
@@ -88,12 +90,20 @@ func Releases(t testing.TB) []Release {
 
 // Install sets up an installation with a release, and returns two views of it. The first runs the
 // release, and the second the working tree's program. Each has its own address for an API.
-func (release Release) Install(t testing.TB, settings ...Env) (released, current *Rig) {
-	env := Env{"GANGWAY_DATABASE_URL": EmptyDatabase(t)}.With(settings...)
-	migration := runToEnd(t, command(t, release.Program, env, []string{"migrate"}))
+func (release Release) Install(t testing.TB, options Options) (released, current *Rig) {
+	var postgres *Service
+	options.Env = Env{}.With(options.Env)
+	if options.OwnPostgres {
+		postgres, options.OwnPostgres = startService(t, devstack.StartPostgres, nil), false
+		options.Env["GANGWAY_DATABASE_URL"] = postgres.URL
+	} else {
+		options.Env["GANGWAY_DATABASE_URL"] = EmptyDatabase(t)
+	}
+	migration := runToEnd(t, command(t, release.Program, options.Env, []string{"migrate"}))
 	require.Zero(t, migration.Code, migration.Err)
 
-	current = New(t, Options{Env: env})
+	current = New(t, options)
+	current.PostgresServer = postgres
 	view, address := *current, FreeAddress()
 	view.release, view.URL, view.Env = release.Program, "http://"+address, current.Env.With(Env{"GANGWAY_LISTEN": address})
 	return &view, current
