@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"encoding/hex"
 	"errors"
 	"time"
 
@@ -101,7 +100,10 @@ func (s Sessions) Redeem(ctx context.Context, app *App, r Redemption) (Session, 
 			return Session{}, err
 		}
 		tx.noteStep(stepSignedIn, session.UserUUID)
-		return s.extend(tx, session, app, r.Protocol, secret.NewToken(refreshPrefix)), nil
+		session.RefreshToken = secret.NewToken(refreshPrefix)
+		tx.batch.Queue(`WITH earned AS (SELECT id, parent_id FROM sessions WHERE id = $4), `+extension+` SELECT`,
+			append(s.extensionArgs(app, r.Protocol, session.RefreshToken), session.UUID)...)
+		return session, nil
 	})
 	if errors.Is(err, ErrNotFound) && watchReuse {
 		if err := exec(ctx, s.db.pool, `DELETE FROM sessions WHERE used_code_hash = $1`+bound, args...); err != nil {
@@ -110,64 +112,6 @@ func (s Sessions) Redeem(ctx context.Context, app *App, r Redemption) (Session, 
 	}
 	return session, missingAs(err, problem.New("invalid_grant",
 		"The code is unknown, used or expired, or client_id, redirect_uri, state or code_verifier differs from the sign-in.").On("code"))
-}
-
-const refreshPrefix = "gw_refresh_"
-
-// Refresh trades a refresh token for its successor. Within the app's grace period a used token gets the same
-// successor again, for a second tab or a lost answer. So a thief and the owner stay on one chain of tokens.
-// Sooner or later one of them uses a token after its grace period, and that ends the whole session.
-func (s Sessions) Refresh(ctx context.Context, app *App, token string) (Session, error) {
-	return s.RefreshBy(ctx, app, Userdocks, token)
-}
-
-// RefreshBy is Refresh for either protocol.
-func (s Sessions) RefreshBy(ctx context.Context, app *App, protocol Protocol, token string) (Session, error) {
-	errGrant := problem.New("invalid_grant", "The refresh token is unknown, used or expired. Sign in again.").On("refresh_token")
-	digest := s.digest(protocol, token)
-	session, err := inTransaction(ctx, s.db, func(tx *transaction) (Session, error) {
-		session, err := one[Session](ctx, tx, `
-			SELECT `+sessionColumns+` FROM sessions
-			WHERE app_id = $1 AND id = (SELECT session_id FROM refresh_tokens WHERE token_hash = $2 AND expires_at > now()) FOR UPDATE`,
-			app.UUID, digest)
-		if err != nil {
-			return Session{}, err
-		}
-		seed, err := scalar[[]byte](ctx, tx, `
-			UPDATE refresh_tokens SET used_at = coalesce(used_at, clock_timestamp()), successor_seed = coalesce(successor_seed, $3)
-			WHERE token_hash = $1 AND (used_at IS NULL OR used_at > clock_timestamp() - $2::interval) RETURNING successor_seed`,
-			digest, app.RefreshGrace(), secret.Random())
-		if errors.Is(err, ErrNotFound) {
-			return Session{}, exec(ctx, tx, `DELETE FROM sessions WHERE id = $1`, session.UUID)
-		} else if err != nil {
-			return Session{}, err
-		}
-		successor := refreshPrefix + hex.EncodeToString(secret.MAC(s.db.pepper, "successor", string(seed), token))
-		return s.extend(tx, session, app, protocol, successor), nil
-	})
-	if ended := err == nil && session.RefreshToken == ""; ended {
-		return Session{}, errGrant
-	}
-	return session, missingAs(err, errGrant)
-}
-
-// extend stores the session's next refresh token, unless it is there already. It prolongs the session, and
-// the browser's sign-in that it came from. That one is skipped while it is locked, because it may be ending.
-func (s Sessions) extend(tx *transaction, session Session, app *App, protocol Protocol, refreshToken string) Session {
-	session.RefreshToken = refreshToken
-	tx.batch.Queue(`INSERT INTO refresh_tokens (token_hash, session_id, expires_at) VALUES ($1, $2, now() + $3::interval) ON CONFLICT DO NOTHING`,
-		s.digest(protocol, refreshToken), session.UUID, app.RefreshTokenLifetime.Duration())
-	tx.batch.Queue(`
-		UPDATE sessions SET expires_at = now() + $1::interval, refreshed_at = now()
-		WHERE id = ANY (ARRAY(SELECT id FROM sessions WHERE id IN ($2, `+signInOf+`) FOR NO KEY UPDATE SKIP LOCKED))`,
-		max(app.RefreshTokenLifetime, app.AccessTokenLifetime).Duration(), session.UUID)
-	return session
-}
-
-// Revoke ends the session of an OpenID refresh token, if there is one.
-func (s Sessions) Revoke(ctx context.Context, app uuid.UUID, refreshToken string) error {
-	return exec(ctx, s.db.pool, `DELETE FROM sessions WHERE app_id = $1 AND id = (SELECT session_id FROM refresh_tokens WHERE token_hash = $2)`,
-		app, s.digest(OpenID, refreshToken))
 }
 
 // End signs a session out.
