@@ -1,6 +1,7 @@
 # nomsgpack leaves out a codec of Gin's that nothing here uses.
 TAGS := -tags nomsgpack
 SEED ?= 1
+SIGNUPS ?= 10000
 BENCH ?= .
 FUZZTIME ?= 30s
 LINT_VERSION := v2.15.0
@@ -55,8 +56,8 @@ $(NFPM):
 	$(INSTALL_TOOL) github.com/goreleaser/nfpm/v2/cmd/nfpm@$(NFPM_VERSION)
 
 chaos:
-	@.ci/install servers
-	CGO_ENABLED=0 go test $(TAGS) -v -count=1 -timeout 30m ./internal/test/faults -run TestChaos -signups 10000 -seed $(SEED)
+	@.ci/install tests
+	CGO_ENABLED=0 go test $(TAGS) -v -count=1 -timeout 3h ./internal/test/faults -run TestChaos -signups $(SIGNUPS) -seed $(SEED)
 
 bench:
 	@.ci/install servers

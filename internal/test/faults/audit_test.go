@@ -88,11 +88,15 @@ func (f *fleet) auditMail(p person, r *report) (confirmations int) {
 		links[id] = mail.Link
 	}
 	if repeats > 0 {
-		history := f.Get("/users/" + p.id + "/export").Item("jobs.#.errors")
-		cutOff := strings.Count(history, "the worker died or stalled") + strings.Count(history, "smtp message")
+		cutOff := cutOffSends(f.Get("/users/" + p.id + "/export").Item("jobs.#.errors"))
 		r.Repeated, r.Unexplained = r.Repeated+repeats, r.Unexplained+max(repeats-cutOff, 0)
 	}
 	return confirmations
+}
+
+// cutOffSends counts the errors after which a mail may have arrived.
+func cutOffSends(errors string) int {
+	return strings.Count(errors, "the worker died or stalled") + strings.Count(errors, "smtp message")
 }
 
 // kept requires that all work is done, once, within 30 seconds.

@@ -1,165 +1,158 @@
 package faults
 
 import (
+	"context"
 	"flag"
 	"fmt"
 	"maps"
+	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
 
-	"github.com/stretchr/testify/require"
+	"github.com/stretchr/testify/assert"
+	"github.com/tidwall/gjson"
 
 	"github.com/gangway/gangway/internal/dev/child"
+	"github.com/gangway/gangway/internal/dev/devstack"
 	"github.com/gangway/gangway/internal/test/smtptest"
 	"github.com/gangway/gangway/internal/test/testkit"
 	"github.com/gangway/gangway/tasks"
 )
 
 var (
-	signUps = flag.Int64("signups", 300, "sign-ups in the chaos run")
+	signUps = flag.Int64("signups", 150, "sign-ups in the chaos run")
 	seed    = flag.Uint64("seed", 1, "the seed of its schedule")
 )
 
-// fault breaks something, and returns what mends it.
-type fault struct {
-	name    string
-	longest time.Duration
-	strike  func() (mend func())
+// chaos is an installation that starts on the latest release, the people who use it, and what goes wrong meanwhile.
+type chaos struct {
+	t                 *testing.T
+	released, current *testkit.Rig
+	town              *town
+
+	primary  *testkit.Service
+	standby  *testkit.Service
+	target   atomic.Int64 // the port that PgBouncer's host leads to
+	bouncer  *child.Process
+	database sync.RWMutex // a fault of PostgreSQL or PgBouncer holds it, because no process starts without them
+	redis    watchedRedis
+	members  []*member
+
+	startBouncer func() *child.Process
+
+	mu     sync.Mutex
+	struck map[string]int
 }
 
-// victim is a part of the system. It has one fault at a time; those of different victims overlap.
-type victim struct {
-	faults []fault
-	calm   time.Duration // the longest time between two faults
-	random *rand.Rand
-	due    time.Time
-	mend   func()
+// member is a place in the fleet. Its process is replaced by faults and by the upgrade, one at a time.
+type member struct {
+	sync.Mutex
+	*testkit.Process
+	rig          *testkit.Rig
+	role, listen string
 }
 
-func (f *fleet) victims() []*victim {
-	smtp, redis, postgres := f.Mail, f.RedisServer, f.PostgresServer
-	startPostgres := func() {
-		if postgres.Process.Ended() {
-			postgres.Start()
+func newChaos(t *testing.T) *chaos {
+	arrivals, releases := make(chan string, 1<<16), testkit.Releases(t)
+	c := &chaos{t: t, struck: map[string]int{}}
+	c.released, c.current = releases[len(releases)-1].Install(t, testkit.Options{
+		OwnPostgres: true, Mail: smtptest.Options{User: "gangway", Password: "letmein", Arrivals: arrivals}, Env: Env{"GANGWAY_LOG_LEVEL": "warn"},
+	})
+	c.primary = c.current.PostgresServer
+	c.standby = c.primary.StartStandby()
+	ask(t, c.primary, "ALTER SYSTEM SET synchronous_standby_names = '*'")
+	ask(t, c.primary, "SELECT pg_reload_conf()")
+	c.awaitStandby()
+	c.target.Store(int64(c.primary.Port))
+	pooled, start := preparePgBouncer(t, strings.Replace(c.primary.URL, devstack.Loopback(c.primary.Port), movingName(t, &c.target), 1), 20)
+	c.bouncer, c.startBouncer, c.redis = start(), start, watch(c.current)
+	for _, rig := range []*testkit.Rig{c.released, c.current} {
+		// The release does not notice a pooler by itself.
+		rig.Env["GANGWAY_DATABASE_URL"], rig.Env["GANGWAY_REDIS_URL"] = pooled["GANGWAY_DATABASE_URL"]+"&default_query_exec_mode=cache_describe", c.redis.URL
+	}
+
+	var apis []string
+	for _, role := range []string{"worker", "worker", "worker", "api", "api"} { // the order of the upgrade
+		m := &member{rig: c.released, role: role, listen: testkit.FreeAddress()}
+		c.launch(m)
+		if c.members = append(c.members, m); role == "api" {
+			apis = append(apis, m.URL)
 		}
 	}
-	victims := []*victim{
-		{calm: 25 * time.Second, faults: []fault{
-			{"SMTP down", 10 * time.Second, func() func() { smtp.Down(); return smtp.Up }},
-			{"SMTP hangs", 20 * time.Second, func() func() { _, release := smtp.Hold(smtptest.Recipient); return release }},
-			{"SMTP loses its replies", 200 * time.Millisecond, func() func() {
-				smtp.Follow(func(e smtptest.Event) error {
-					if e.Step == smtptest.Stored {
-						e.Cut()
-					}
-					return nil
-				})
-				return func() { smtp.Follow(nil) }
-			}},
-			{"SMTP refuses our login", 10 * time.Second, func() func() {
-				mend := smtp.Refuse(smtptest.Login, 535, "5.7.8 Bad credentials")
-				smtp.Down()
-				smtp.Up()
-				return mend
-			}},
-		}},
-		{calm: 20 * time.Second, faults: []fault{
-			{"Redis killed, back empty or from a snapshot", 8 * time.Second, func() func() { kill(redis); return redis.Start }},
-			{"Redis hangs", 8 * time.Second, func() func() { return freeze(redis.Process) }},
-			{"Redis flushed", 1, func() func() { f.Redis.FlushAll(f.t.Context()); return func() {} }},
-			{"queue paused, snapshot taken", 8 * time.Second, func() func() {
-				f.Redis.Save(f.t.Context())
-				_ = f.inspector().PauseQueue(tasks.QueueMail)
-				return func() { _ = f.inspector().UnpauseQueue(tasks.QueueMail) } // a flush may have been quicker
-			}},
-		}},
-		{calm: 60 * time.Second, faults: []fault{
-			{"PostgreSQL restarted", 4 * time.Second, func() func() { postgres.Stop(); return startPostgres }},
-			{"PostgreSQL crashed", 4 * time.Second, func() func() { postgres.Process.Signal(syscall.SIGQUIT); postgres.Stop(); return startPostgres }},
-		}},
+	c.town = newTown(t, c.released, apis, arrivals)
+	return c
+}
+
+func (c *chaos) awaitStandby() {
+	testkit.Await(c.t, "the standby", func() bool { return ask(c.t, c.primary, "SELECT sync_state FROM pg_stat_replication") == "sync" })
+}
+
+// withDatabase runs work while no fault of the database is under way.
+func (c *chaos) withDatabase(work func()) {
+	c.database.RLock()
+	defer c.database.RUnlock()
+	work()
+}
+
+func (c *chaos) launch(m *member) {
+	c.withDatabase(func() { m.Process = m.rig.Launch(Env{"GANGWAY_LISTEN": m.listen}, m.role) })
+}
+
+func (c *chaos) note(fault string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.struck[fault]++
+}
+
+func (c *chaos) upgrade() {
+	c.withDatabase(func() { c.current.Gangway("migrate") })
+	for _, m := range c.members {
+		m.Lock()
+		m.Signal(syscall.SIGTERM)
+		<-m.Done()
+		m.rig = c.current
+		c.launch(m)
+		m.Unlock()
 	}
-	addProcess := func(name string, p *testkit.Process, others ...fault) {
-		restart := func() {
-			startPostgres() // a process does not start without it
-			p.Start()
-		}
-		victims = append(victims, &victim{calm: 40 * time.Second, faults: append(others,
-			fault{name + " killed", 3 * time.Second, func() func() { return end(p.Process, syscall.SIGKILL, restart) }},
-			fault{name + " terminated", 3 * time.Second, func() func() { return end(p.Process, syscall.SIGTERM, restart) }},
-		)})
-	}
-	for _, p := range f.apis {
-		addProcess("API", p)
-	}
-	for _, p := range f.workers {
-		addProcess("worker", p, fault{"worker frozen", 30 * time.Second, func() func() { return freeze(p.Process) }})
-	}
-	return victims
+	c.withDatabase(func() { c.town.openAllApps(c.current) })
+	c.note("rolling upgrade from the release")
 }
 
 func TestChaos(t *testing.T) {
-	f := start(t, testkit.Options{OwnPostgres: true}, 2, 3)
-	victims, struck := f.victims(), map[string]int{}
-	for i, v := range victims {
-		v.random = rand.New(rand.NewPCG(*seed, uint64(i)))
-		v.due = time.Now().Add(time.Duration(v.random.Int64N(int64(6 * time.Second))))
+	t.Parallel()
+	c := newChaos(t)
+	ctx, calm := context.WithCancel(t.Context())
+	var faults sync.WaitGroup
+	defer faults.Wait()
+	defer calm()
+	for i, v := range c.victims() {
+		faults.Go(func() { v.suffer(ctx, rand.New(rand.NewPCG(*seed, uint64(i))), c.note) })
 	}
 
-	var clients sync.WaitGroup
-	var left atomic.Int64
-	left.Store(*signUps - 1) // the referrer is the first
-	for range 4 {
-		clients.Go(func() {
-			for ; left.Add(-1) >= 0; time.Sleep(80 * time.Millisecond) {
-				f.join()
-			}
-		})
-	}
-	for ; left.Load() > 0 && !t.Failed(); time.Sleep(20 * time.Millisecond) {
-		for _, v := range victims {
-			switch {
-			case time.Now().Before(v.due):
-			case v.mend == nil:
-				next := v.faults[v.random.IntN(len(v.faults))]
-				v.mend, v.due = next.strike(), time.Now().Add(time.Duration(v.random.Int64N(int64(next.longest))))
-				struck[next.name]++
-			default:
-				v.mend()
-				v.mend, v.due = nil, time.Now().Add(time.Duration(v.random.Int64N(int64(v.calm))))
-			}
-		}
-	}
-	left.Store(0)
-	for _, v := range victims {
-		if v.mend != nil {
-			v.mend()
-		}
-	}
-	clients.Wait()
+	started, lives := time.Now(), rand.New(rand.NewPCG(*seed, math.MaxUint64))
+	c.town.welcome(lives, *signUps/10, nil)
+	c.town.welcome(lives, *signUps*3/10, c.upgrade)
+	c.town.welcome(lives, *signUps*6/10, nil)
+	c.town.welcome(lives, *signUps*8/10, c.promoteStandby)
+	c.town.welcome(lives, *signUps, nil)
+	calm()
+	faults.Wait()
 
-	r := f.keptWithRepeats(5 * time.Minute)
-	for _, name := range slices.Sorted(maps.Keys(struck)) {
-		fmt.Printf("%4d × %s\n", struck[name], name)
+	r := c.town.audit(c.current)
+	for _, name := range slices.Sorted(maps.Keys(c.struck)) {
+		fmt.Printf("%4d × %s\n", c.struck[name], name)
 	}
-	fmt.Printf("seed %d, sign-ups %d: lost %d, repeated %d (unexplained %d), doubled %d, stuck %d\n",
-		*seed, len(f.accepted), r.Lost, r.Repeated, r.Unexplained, r.Doubled, r.Stuck)
-	require.Len(t, f.accepted, int(*signUps))
-}
-
-func freeze(p *child.Process) (mend func()) {
-	p.Signal(syscall.SIGSTOP)
-	return func() { p.Signal(syscall.SIGCONT) }
-}
-
-func end(p *child.Process, signal syscall.Signal, restart func()) (mend func()) {
-	p.Signal(signal)
-	return func() {
-		<-p.Done()
-		restart()
+	fmt.Printf("seed %d, %d sign-ups and %d mails in %s: lost %d, doubled %d, stuck %d, repeated %d (unexplained %d)\n",
+		*seed, c.town.signUps.Load(), c.current.Mail.Total(), time.Since(started).Round(time.Second), r.Lost, r.Doubled, r.Stuck, r.Repeated, r.Unexplained)
+	assert.Equal(t, report{Repeated: r.Repeated}, r)
+	for _, kind := range tasks.Kinds() {
+		done := gjson.Get(c.current.Gangway("jobs", "stats", "--kind", string(kind), "--json"), "done").Int()
+		assert.Positive(t, done, "no life has caused a job of the kind %s", kind)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/gangway/gangway/internal/dev/child"
 	"github.com/gangway/gangway/internal/dev/devstack"
 	"github.com/gangway/gangway/internal/test/smtptest"
 	"github.com/gangway/gangway/internal/test/testkit"
@@ -56,6 +57,12 @@ func TestPostgresCrashesUnderLoad(t *testing.T) {
 
 // startPgBouncer puts a PgBouncer in transaction mode before a database, and returns the setting that leads through it.
 func startPgBouncer(t *testing.T, database string) Env {
+	pooled, start := preparePgBouncer(t, database, 3)
+	start()
+	return pooled
+}
+
+func preparePgBouncer(t *testing.T, database string, connections int) (pooled Env, start func() *child.Process) {
 	direct, err := url.Parse(database)
 	require.NoError(t, err)
 	password, _ := direct.User.Password()
@@ -68,20 +75,23 @@ listen_port = %d
 unix_socket_dir =
 auth_type = any
 pool_mode = transaction
-default_pool_size = 3
-`, direct.Port(), direct.Path[1:], password, port), 0o600))
+default_pool_size = %d
+server_login_retry = 1
+`, direct.Port(), direct.Path[1:], password, port, connections), 0o600))
 	program := "pgbouncer"
 	if _, err := exec.LookPath(program); err != nil {
 		program = "/usr/sbin/pgbouncer"
 	}
-	cmd := exec.Command(program, file) //nolint:noctx // Spawn stops it
-	if os.Geteuid() == 0 {
-		cmd.Args = append(cmd.Args, "--user=nobody")
+	return Env{"GANGWAY_DATABASE_URL": "postgres://gangway@" + devstack.Loopback(port) + "/gangway?sslmode=disable"}, func() *child.Process {
+		cmd := exec.Command(program, file) //nolint:noctx // Spawn stops it
+		if os.Geteuid() == 0 {
+			cmd.Args = append(cmd.Args, "--user=nobody")
+		}
+		log := testkit.NewLog(t)
+		process := testkit.Spawn(t, cmd, log)
+		testkit.Await(t, "PgBouncer", func() bool { return log.Has("process up") })
+		return process
 	}
-	log := testkit.NewLog(t)
-	testkit.Spawn(t, cmd, log)
-	testkit.Await(t, "PgBouncer", func() bool { return log.Has("process up") })
-	return Env{"GANGWAY_DATABASE_URL": "postgres://gangway@" + devstack.Loopback(port) + "/gangway?sslmode=disable"}
 }
 
 func TestBehindPgBouncerInTransactionMode(t *testing.T) {

@@ -1,10 +1,13 @@
 package faults
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -119,12 +122,22 @@ func TestEverythingStartsWhileRedisIsAway(t *testing.T) {
 	f.queuesShowInTheUI()
 }
 
-func TestSentinelFailover(t *testing.T) {
-	f := prepare(t, testkit.Options{})
-	master, password := f.RedisServer, f.Redis.Options().Password
-	testkit.StartRedis(t, fmt.Sprint("replicaof 127.0.0.1 ", master.Port), "requirepass "+password, "masterauth "+password)
-	require.NoError(t, f.Redis.ConfigSet(t.Context(), "repl-diskless-sync-delay", "0").Err())
-	testkit.Await(t, "the replica", func() bool { return strings.Contains(f.Redis.Info(t.Context(), "replication").Val(), "state=online") })
+// watchedRedis is two servers and a Sentinel.
+type watchedRedis struct {
+	URL      string
+	servers  []*testkit.Service
+	sentinel *redis.SentinelClient
+}
+
+// watch gives the rig's Redis a replica and a Sentinel. A server that restarts is a master, until the Sentinel says otherwise.
+func watch(rig *testkit.Rig) watchedRedis {
+	t, password := rig.T, rig.Redis.Options().Password
+	master, replica := rig.RedisServer, testkit.StartRedis(t, "requirepass "+password, "masterauth "+password, "repl-diskless-sync-delay 0")
+	master.Configure("masterauth "+password, "repl-diskless-sync-delay 0")
+	client := redis.NewClient(&redis.Options{Addr: devstack.Loopback(replica.Port), Password: password})
+	defer client.Close()
+	require.NoError(t, client.Do(t.Context(), "REPLICAOF", "127.0.0.1", master.Port).Err())
+	testkit.Await(t, "the replica", func() bool { return strings.Contains(rig.Redis.Info(t.Context(), "replication").Val(), "state=online") })
 	port, file := devstack.FreePort(), filepath.Join(t.TempDir(), "sentinel.conf")
 	require.NoError(t, os.WriteFile(file, fmt.Appendf(nil, `bind 127.0.0.1
 port %d
@@ -133,19 +146,36 @@ sentinel auth-pass gangway %s
 sentinel down-after-milliseconds gangway 2000
 sentinel failover-timeout gangway 3000
 `, port, master.Port, password), 0o600))
-	testkit.Spawn(t, exec.CommandContext(t.Context(), "redis-server", file, "--sentinel"), f.Log)
-	sentinel := redis.NewSentinelClient(&redis.Options{Addr: devstack.Loopback(port)})
-	defer sentinel.Close()
-	testkit.Await(t, "the sentinel to know the replica", func() bool {
-		replicas := sentinel.Replicas(t.Context(), "gangway").Val()
-		return len(replicas) == 1 && replicas[0]["master-link-status"] == "ok"
-	})
-	f.Env["GANGWAY_REDIS_URL"] = fmt.Sprintf("redis://%s/0?master_name=gangway&password=%s", devstack.Loopback(port), password)
+	testkit.Spawn(t, exec.CommandContext(t.Context(), "redis-server", file, "--sentinel"), rig.Log)
+	w := watchedRedis{
+		URL:     fmt.Sprintf("redis://%s/0?master_name=gangway&password=%s", devstack.Loopback(port), password),
+		servers: []*testkit.Service{master, replica}, sentinel: redis.NewSentinelClient(&redis.Options{Addr: devstack.Loopback(port)}),
+	}
+	t.Cleanup(func() { _ = w.sentinel.Close() })
+	testkit.Await(t, "the sentinel to know the replica", func() bool { return w.hasReplica(t.Context()) })
+	return w
+}
+
+func (w watchedRedis) hasReplica(ctx context.Context) bool {
+	replicas := w.sentinel.Replicas(ctx, "gangway").Val()
+	return len(replicas) == 1 && replicas[0]["master-link-status"] == "ok" && replicas[0]["flags"] == "slave"
+}
+
+func (w watchedRedis) master(ctx context.Context) *testkit.Service {
+	if slices.Contains(w.sentinel.GetMasterAddrByName(ctx, "gangway").Val(), strconv.Itoa(w.servers[1].Port)) {
+		return w.servers[1]
+	}
+	return w.servers[0]
+}
+
+func TestSentinelFailover(t *testing.T) {
+	f := prepare(t, testkit.Options{})
+	f.Env["GANGWAY_REDIS_URL"] = watch(f.Rig).URL
 	f.addAPIs(1)
 	f.addWorkers(2)
 
 	f.signUp(15)
-	kill(master)
+	kill(f.RedisServer)
 	f.signUp(15)
 
 	f.kept()

@@ -85,6 +85,13 @@ func (s *Service) Start() {
 	s.Server = server
 }
 
+// Configure restarts it with more settings.
+func (s *Service) Configure(settings ...string) {
+	s.Stop()
+	s.settings = append(s.settings, settings...)
+	s.Start()
+}
+
 // New starts the servers that Gangway needs, but no part of Gangway. Hashes are
 // cheap and rate limits off, unless the options say otherwise.
 func New(t testing.TB, options Options) *Rig {

@@ -9,7 +9,7 @@ import (
 
 // StartStandby copies a PostgreSQL server, and runs the copy as its streaming standby. It restarts the original for that.
 func (s *Service) StartStandby() *Service {
-	standby := &Service{Dir: filepath.Join(s.t.TempDir(), "standby"), t: s.t, start: s.start, settings: []string{"primary_conninfo=" + s.URL}}
+	standby := &Service{Dir: filepath.Join(s.t.TempDir(), "standby"), t: s.t, start: s.start, settings: []string{"primary_conninfo=" + s.URL, "wal_retrieve_retry_interval=200"}}
 	s.Stop()
 	require.NoError(s.t, runIn(s.Dir, "cp", "-Rp", s.Dir, standby.Dir))
 	s.Start()
