@@ -29,17 +29,20 @@ var (
 	trigram    = regexp.MustCompile(`[[:alnum:]]{3}`)
 )
 
-// search narrows a selection of users to those with the text in their address or in a name.
-// It reports whether they are too many to count.
-func search(ctx context.Context, q querier, users *selection, text string) (narrowed *selection, tooMany bool, err error) {
+// withText narrows a selection of users to those with the text in their address or in a name.
+func withText(users *selection, text string) *selection {
 	// Very many users share a domain, which makes the index slow. So it gets only the local part, if that is long enough.
 	indexed := text
 	if at := strings.Index(text, "@"); at >= 0 && trigram.MatchString(text[:at]) {
 		indexed = text[:at+1]
 		users.where(`strpos(`+searchText+`, gangway_fold(?)) > 0`, text)
 	}
-	users.where(searchText+` LIKE gangway_fold(?)`, "%"+escapeLike.Replace(indexed)+"%")
+	return users.where(searchText+` LIKE gangway_fold(?)`, "%"+escapeLike.Replace(indexed)+"%")
+}
 
+// search is withText for a list. It reports whether the users are too many to count.
+func search(ctx context.Context, q querier, users *selection, text string) (narrowed *selection, tooMany bool, err error) {
+	users = withText(users, text)
 	// A short result is found once, and then serves for both the total and the page.
 	ids, err := scalar[[]uuid.UUID](ctx, q, `SELECT ARRAY(`+users.sql("id")+Page{Limit: mostSearchTotal + 1}.clause()+`)`, users.planned()...)
 	if len(ids) > mostSearchTotal {

@@ -33,6 +33,9 @@ type Match struct {
 	ByFormer  bool // the text is an address that they have had
 }
 
+const matchColumns = `u.app_id, (SELECT settings->>'name' FROM apps WHERE id = u.app_id), u.id, u.email,
+	coalesce(nullif(` + displayName + `, u.email), ''), u.verified_at IS NOT NULL, u.disabled, u.created_at`
+
 // Matches is the result of a search.
 type Matches struct {
 	People     []Match
@@ -42,12 +45,10 @@ type Matches struct {
 // Search looks through all apps. First come the users whose id, externalId, referral code, or present or former address is the text.
 // Then come the apps that know that address without an account, and then up to limit users with all words of the text in their address or name.
 func (s Support) Search(ctx context.Context, text string, limit int) (Matches, error) {
-	const columns = `u.app_id, (SELECT settings->>'name' FROM apps WHERE id = u.app_id), u.id, u.email,
-		coalesce(nullif(` + displayName + `, u.email), ''), u.verified_at IS NOT NULL, u.disabled, u.created_at`
 	id, _ := account.ParseID(text)
 	email, _ := account.ParseEmail(text)
 	exact, err := all[Match](ctx, s.db.pool, `
-		(SELECT `+columns+`, email_key <> $2 AND id IN (SELECT user_id FROM former_addresses WHERE email_key = $2) FROM users u WHERE id = ANY (ARRAY(
+		(SELECT `+matchColumns+`, email_key <> $2 AND id IN (SELECT user_id FROM former_addresses WHERE email_key = $2) FROM users u WHERE id = ANY (ARRAY(
 			SELECT id FROM users WHERE id = $1 OR email_key = $2 OR external_id = $3 OR referral_code = $4
 			UNION ALL SELECT user_id FROM former_addresses WHERE email_key = $2)) ORDER BY id)
 		UNION ALL SELECT id, settings->>'name', NULL, $5, '', false, false, NULL, false FROM apps WHERE id IN (
@@ -59,25 +60,33 @@ func (s Support) Search(ctx context.Context, text string, limit int) (Matches, e
 		return Matches{}, err
 	}
 	found := Matches{People: exact, OnlyNewest: !indexable.MatchString(text)}
-	users := from("users u")
-	if found.OnlyNewest {
-		users = from(`(SELECT * FROM users ORDER BY id DESC` + Page{Limit: NewestSearched}.clause() + `) u`)
-	}
-	if words := strings.Fields(text); len(words) > 1 && !found.OnlyNewest { // in any order; the longest gets the index
-		forIndex := slices.DeleteFunc(slices.Clone(words), func(word string) bool { return !indexable.MatchString(word) })
-		text = slices.MaxFunc(forIndex, func(a, b string) int { return len(a) - len(b) })
-		for _, word := range words {
-			users.where(`strpos(`+searchText+`, gangway_fold(?)) > 0`, word)
-		}
-	}
-	if users, _, err = search(ctx, s.db.pool, users, text); err != nil {
-		return found, err
-	}
-	partial, err := all[Match](ctx, s.db.pool, users.sql(columns+", false")+` ORDER BY id DESC`+Page{Limit: limit}.clause(), users.planned()...)
+	partial, err := s.searchWords(ctx, strings.Fields(text), found.OnlyNewest, limit)
 	for _, match := range partial {
 		if !slices.ContainsFunc(exact, func(known Match) bool { return known.User != nil && *known.User == *match.User }) {
 			found.People = append(found.People, match)
 		}
 	}
 	return found, err
+}
+
+// searchWords first reads the newest users, which is quickest for a text that very many have, and then asks the index.
+func (s Support) searchWords(ctx context.Context, words []string, onlyNewest bool, limit int) ([]Match, error) {
+	find := func(table string) ([]Match, error) {
+		users := from(table + " u")
+		for _, word := range words {
+			withText(users, word)
+		}
+		// Without MATERIALIZED, the limit would tempt the planner to read all users in the hope of early matches.
+		return all[Match](ctx, s.db.pool, `
+			WITH found AS MATERIALIZED (`+users.sql("id")+`)
+			SELECT `+matchColumns+`, false FROM users u WHERE id = ANY (ARRAY(SELECT id FROM found`+Page{Limit: limit}.clause()+`)) ORDER BY id DESC`, users.planned()...)
+	}
+	newest := func(n int) string { return `(SELECT * FROM users ORDER BY id DESC` + Page{Limit: n}.clause() + `)` }
+	if onlyNewest {
+		return find(newest(NewestSearched))
+	}
+	if matches, err := find(newest(NewestSearched / 20)); err != nil || len(matches) == limit {
+		return matches, err
+	}
+	return find("users")
 }

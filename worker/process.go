@@ -39,7 +39,7 @@ func (e archiveError) Error() string { return string(e) }
 func (e archiveError) Unwrap() error { return asynq.SkipRetry }
 
 // process claims a task's job, runs its handler and records the outcome. stopping ends when the shutdown begins.
-// worked is false if the task had nothing to do.
+// worked is false only if the task surely had nothing to do.
 func (w *Worker) process(ctx, stopping context.Context, task *asynq.Task) (worked bool, _ error) {
 	w.running.RLock()
 	defer w.running.RUnlock()
@@ -60,7 +60,7 @@ func (w *Worker) process(ctx, stopping context.Context, task *asynq.Task) (worke
 	if errors.Is(err, store.ErrNotFound) {
 		return false, nil // the job is done, cancelled or running elsewhere, or a newer task has replaced this one
 	} else if err != nil {
-		return false, &laterError{reason: "PostgreSQL: " + err.Error(), wait: databaseRetry}
+		return true, &laterError{reason: "PostgreSQL: " + err.Error(), wait: databaseRetry}
 	}
 
 	ctx, span := tracing.Start(tracing.Continue(ctx, claimed.TraceParent), tracing.Consumer, "process "+string(claimed.Kind))

@@ -92,6 +92,8 @@ func (q Queue) Await(ctx context.Context) bool {
 			waited <- false
 			return
 		}
+		ctx, cancel := context.WithTimeout(ctx, 3*longestAwait) // go-redis would give a silent server ten seconds more
+		defer cancel()
 		// Moving the head of a list to its head changes nothing.
 		err := q.Redis.BLMove(ctx, q.Key("pending"), q.Key("pending"), "RIGHT", "RIGHT", longestAwait).Err()
 		waited <- err == nil || errors.Is(err, redis.Nil)

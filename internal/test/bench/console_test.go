@@ -2,6 +2,7 @@ package bench
 
 import (
 	"encoding/base64"
+	"net/url"
 	"testing"
 	"time"
 
@@ -50,7 +51,7 @@ func BenchmarkConsole(b *testing.B) {
 	page("a tenant", func(size int) string { return "apps/" + apps[size].ID + "/tenants/" + tenants[size] })
 	page("search for an address", func(size int) string { return "search?q=" + someone(sizes[size]) })
 	name := apps[0].SQL("SELECT profile->>'name' FROM users WHERE email_key = 'user1@example.com'")[0]
-	for _, text := range []string{name[:6], name[7:], name[:3], "example.com", "zq"} {
+	for _, text := range []string{name[:6], name[7:], name[:3], url.QueryEscape(name), "user", "example.com", "zq"} {
 		page("search for "+text, func(int) string { return "search?q=" + text })
 	}
 	compareSizes("/stats for a year", func(size int) {

@@ -9,7 +9,7 @@ import (
 
 func (s *console) personActions() map[string]action {
 	return map[string]action{
-		"retry":        s.retryJob,
+		"retry":        s.onShownPerson(s.retryJob),
 		"lift":         s.onPerson(s.liftSuppression),
 		"confirmation": s.onUser(s.mailLink(store.Confirm)),
 		"reset":        s.onUser(s.mailLink(store.Reset)),
@@ -18,9 +18,9 @@ func (s *console) personActions() map[string]action {
 		"sign-out":     s.onUser(s.signOut),
 		"disable":      s.onUser(s.setDisabled(true, "disabled")),
 		"enable":       s.onUser(s.setDisabled(false, "enabled")),
-		"invite":       s.inviteAgain,
-		"role":         s.setRole,
-		"approve":      s.approve,
+		"invite":       s.onShownPerson(s.inviteAgain),
+		"role":         s.onShownPerson(s.setRole),
+		"approve":      s.onShownPerson(s.approve),
 		"export":       s.onPerson(s.export),
 	}
 }
@@ -39,6 +39,11 @@ func (s *console) onPerson(do func(*call, person) (notice, error)) action {
 		c.next = personPath(c.app.UUID, found.Who()) // the path may name them by an address that is about to change
 		return do(c, found)
 	}
+}
+
+// onShownPerson is onPerson for an action that other pages have too.
+func (s *console) onShownPerson(do action) action {
+	return s.onPerson(func(c *call, _ person) (notice, error) { return do(c) })
 }
 
 func (s *console) onUser(do userAction) action {
