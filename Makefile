@@ -61,7 +61,7 @@ chaos:
 
 bench:
 	@.ci/install servers
-	CGO_ENABLED=0 go test $(TAGS) -timeout 60m ./internal/test/bench -run '^$$' -bench '$(BENCH)' -benchtime 1x
+	CGO_ENABLED=0 go test $(TAGS) -timeout 2h ./internal/test/bench -run '^$$' -bench '$(BENCH)' -benchtime 1x
 
 fuzz:
 	@.ci/install servers
