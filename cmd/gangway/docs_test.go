@@ -3,6 +3,7 @@ package main
 import (
 	"io/fs"
 	"os"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -19,9 +20,9 @@ import (
 func named(t *testing.T, pattern string) []string {
 	text := testkit.Read(t, "README.md")
 	for _, dir := range []string{"deploy", "docs"} {
-		require.NoError(t, fs.WalkDir(os.DirFS(testkit.Path(".")), dir, func(path string, entry fs.DirEntry, err error) error {
+		require.NoError(t, fs.WalkDir(os.DirFS(testkit.Path(".")), dir, func(file string, entry fs.DirEntry, err error) error {
 			if err == nil && !entry.IsDir() {
-				text += testkit.Read(t, path)
+				text += testkit.Read(t, file)
 			}
 			return err
 		}))
@@ -54,5 +55,32 @@ func TestDocsNameOnlyRealTests(t *testing.T) {
 	}
 	for _, name := range named(t, `\b(Test|Fuzz|Benchmark)[A-Z]\w+`) {
 		assert.True(t, strings.Contains(source.String(), "func "+name+"("), name)
+	}
+}
+
+func TestEachLinkInTheDocsLeadsSomewhere(t *testing.T) {
+	pages, err := fs.Glob(os.DirFS(testkit.Path(".")), "docs/*.md")
+	require.NoError(t, err)
+	link, heading, punctuation := regexp.MustCompile(`\]\(([^):#]*)#?([^):]*)\)`), regexp.MustCompile(`(?m)^#+ (.*)`), regexp.MustCompile(`[^\w -]`)
+	for _, page := range append(pages, "README.md") {
+		if page != "README.md" {
+			assert.Contains(t, testkit.Read(t, "README.md"), "("+page+")")
+		}
+		for _, found := range link.FindAllStringSubmatch(testkit.Read(t, page), -1) {
+			target := page
+			if found[1] != "" {
+				target = path.Join(path.Dir(page), found[1])
+			}
+			_, err := os.Stat(testkit.Path(target))
+			require.NoError(t, err, page)
+			if found[2] == "" {
+				continue
+			}
+			var anchors []string
+			for _, title := range heading.FindAllStringSubmatch(testkit.Read(t, target), -1) {
+				anchors = append(anchors, strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(title[1]), ""), " ", "-"))
+			}
+			assert.Contains(t, anchors, found[2], "%s links to %s", page, target)
+		}
 	}
 }
