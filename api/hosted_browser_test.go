@@ -83,10 +83,7 @@ func TestTheWholeJourneyWithTheGoExample(t *testing.T) {
 	walkTheJourney(t, app, runExample(t, app, "go", func(dir, source string) *exec.Cmd {
 		file, program := filepath.Join(dir, "main.go"), filepath.Join(dir, "example")
 		require.NoError(t, os.WriteFile(file, []byte(source), 0o600))
-		build := exec.CommandContext(t.Context(), "go", "build", "-o", program, file)
-		build.Env = append(os.Environ(), "CGO_ENABLED=0")
-		output, err := build.CombinedOutput()
-		require.NoError(t, err, "%s", output)
+		require.NoError(t, testkit.Build(".", file, program))
 		return exec.CommandContext(t.Context(), program)
 	}))
 }

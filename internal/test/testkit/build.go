@@ -6,37 +6,67 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 
 	"github.com/stretchr/testify/require"
-
-	"github.com/gangway/gangway/internal/dev/devstack"
 )
 
 var buildWorkingTree = sync.OnceValues(func() (string, error) {
-	program := filepath.Join(scratch, "gangway")
-	return program, build(Path("."), program)
+	// The copy keeps a later run, of edited code, from replacing the program under this one.
+	own := filepath.Join(scratch, "gangway")
+	return own, withSharedBuild("gangway", func(program string) error {
+		if err := Build(Path("."), "./cmd/gangway", program); err != nil { // this links only if the code has changed
+			return err
+		}
+		return runIn(scratch, "cp", program, own)
+	})
 })
 
-// Binary returns the built program. It has the tests' build tags, and their race detector.
+// Binary returns the built program.
 func Binary(t testing.TB) string {
 	path, err := buildWorkingTree()
 	require.NoError(t, err)
 	return path
 }
 
-func build(source, program string) error {
-	args := []string{"build", "-ldflags=-s", "-o", program}
+// buildFlags are the tests' own build tags and race detector.
+func buildFlags() (flags []string) {
 	info, _ := debug.ReadBuildInfo() // a test binary has it
 	for _, setting := range info.Settings {
 		if setting.Key == "-race" || setting.Key == "-tags" {
-			args = append(args, setting.Key+"="+setting.Value)
+			flags = append(flags, setting.Key+"="+setting.Value)
 		}
 	}
-	return runIn(source, "go", append(args, "./cmd/gangway")...)
+	return flags
+}
+
+// Build builds a package or file of the module in dir as the tests were built, and so shares their compiled packages.
+func Build(dir, source, program string) error {
+	return runIn(dir, "go", slices.Concat([]string{"build", "-ldflags=-s", "-o", program}, buildFlags(), []string{source})...)
+}
+
+// withSharedBuild gives use the path of a program that all packages and runs share. Only one of them has it at a time.
+func withSharedBuild(name string, use func(program string) error) error {
+	dir := Path(".tools/tests/" + runtime.Version() + strings.Join(buildFlags(), ""))
+	if err := os.MkdirAll(dir, 0o750); err != nil {
+		return err
+	}
+	program := filepath.Join(dir, name)
+	lock, err := os.Create(program + ".lock")
+	if err != nil {
+		return err
+	}
+	defer lock.Close()
+	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX); err != nil {
+		return err
+	}
+	return use(program)
 }
 
 func runIn(dir, name string, args ...string) error {
@@ -69,15 +99,24 @@ var buildReleases = sync.OnceValues(func() (releases []Release, err error) {
 })
 
 func buildRelease(commit string) (Release, error) {
-	source := filepath.Join(scratch, commit)
-	release := Release{Commit: commit, Program: filepath.Join(source, "gangway")}
-	if err := runIn(Path("."), "git", "archive", "--prefix", commit+"/", "--output", source+".tar", commit); err != nil {
-		return release, fmt.Errorf("the upgrade tests need the git history; in a shallow clone, run `git fetch --unshallow`: %w", err)
-	}
-	if err := runIn(scratch, "tar", "-xf", source+".tar"); err != nil {
-		return release, err
-	}
-	return release, build(source, release.Program)
+	release, source := Release{Commit: commit}, filepath.Join(scratch, commit)
+	err := withSharedBuild(commit, func(program string) error {
+		release.Program = program
+		if _, err := os.Stat(program); err == nil {
+			return nil // a release never changes
+		}
+		if err := runIn(Path("."), "git", "archive", "--prefix", commit+"/", "--output", source+".tar", commit); err != nil {
+			return fmt.Errorf("the upgrade tests need the git history; in a shallow clone, run `git fetch --unshallow`: %w", err)
+		}
+		if err := runIn(scratch, "tar", "-xf", source+".tar"); err != nil {
+			return err
+		}
+		if err := Build(source, "./cmd/gangway", program+".new"); err != nil {
+			return err
+		}
+		return os.Rename(program+".new", program)
+	})
+	return release, err
 }
 
 // Releases builds the released commits from the git history.
@@ -94,7 +133,7 @@ func (release Release) Install(t testing.TB, options Options) (released, current
 	var postgres *Service
 	options.Env = Env{}.With(options.Env)
 	if options.OwnPostgres {
-		postgres, options.OwnPostgres = startService(t, devstack.StartPostgres, nil), false
+		postgres, options.OwnPostgres = startService(t, startPostgres, nil), false
 		options.Env["GANGWAY_DATABASE_URL"] = postgres.URL
 	} else {
 		options.Env["GANGWAY_DATABASE_URL"] = EmptyDatabase(t)

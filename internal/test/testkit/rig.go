@@ -107,7 +107,7 @@ func New(t testing.TB, options Options) *Rig {
 		"GANGWAY_PWNED_URL": r.URL, // no test may reach the real service
 	}.With(options.Env)
 	if options.OwnPostgres {
-		r.PostgresServer = startService(t, devstack.StartPostgres, nil)
+		r.PostgresServer = startService(t, startPostgres, nil)
 		r.Env["GANGWAY_DATABASE_URL"] = r.PostgresServer.URL
 		require.NoError(t, migrate(t.Context(), r.PostgresServer.URL))
 	} else if r.Env["GANGWAY_DATABASE_URL"] == "" {

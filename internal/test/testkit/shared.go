@@ -60,7 +60,7 @@ var startCluster = sync.OnceValue(func() (err error) {
 	if devstack.PostgresBin(ctx) == "" {
 		return errors.New("PostgreSQL is not installed; `make test` installs it")
 	}
-	cluster, err = devstack.StartPostgres(ctx, devstack.Options{Dir: filepath.Join(scratch, "postgres"), Settings: []string{"fsync=off", "max_connections=400"}})
+	cluster, err = startPostgres(ctx, devstack.Options{Dir: filepath.Join(scratch, "postgres"), Settings: []string{"fsync=off", "max_connections=400"}})
 	if err != nil {
 		return err
 	}
