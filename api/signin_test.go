@@ -147,6 +147,7 @@ func TestRotatingTheSigningKey(t *testing.T) {
 	_, err := verify(app, old.Item("accessToken"))
 	require.Error(t, err)
 	app.As(fresh, "GET", "/users/me", nil).Is(401)
+	app.As(app.Refresh(fresh).Is(201), "GET", "/users/me", nil).Is(200) // the API still had the retired key in memory
 }
 
 func TestRefreshTokensRotateAndReuseEndsTheFamily(t *testing.T) {

@@ -18,15 +18,23 @@ const refreshPrefix = "gw_refresh_"
 // successor again, for a second tab or a lost answer. So a thief and the owner stay on one chain of tokens.
 // Sooner or later one of them uses a token after its grace period, and that ends the whole session.
 func (s Sessions) Refresh(ctx context.Context, app *App, token string) (Session, error) {
-	return s.RefreshBy(ctx, app, Userdocks, token)
+	renewal, err := s.RefreshBy(ctx, app, Userdocks, token)
+	return renewal.Session, err
+}
+
+// Renewal is a refreshed session, and what else its new tokens are made from.
+type Renewal struct {
+	Session
+	User       User      // without the metadata
+	SigningKey uuid.UUID // the id of the app's current one, if it has one
 }
 
 var errRefreshToken = problem.New("invalid_grant", "The refresh token is unknown, used or expired. Sign in again.").On("refresh_token")
 
 // RefreshBy is Refresh for either protocol. A token's first use, which is nearly every one, takes one statement.
-func (s Sessions) RefreshBy(ctx context.Context, app *App, protocol Protocol, token string) (Session, error) {
+func (s Sessions) RefreshBy(ctx context.Context, app *App, protocol Protocol, token string) (Renewal, error) {
 	type use struct {
-		Session
+		Renewal
 		Seed []byte // of the successor; nil if the grace period is over
 	}
 	for seed := secret.Random(); ; {
@@ -39,14 +47,15 @@ func (s Sessions) RefreshBy(ctx context.Context, app *App, protocol Protocol, to
 				WHERE token_hash = $5 AND EXISTS (SELECT FROM session) AND (used_at IS NULL OR used_at > clock_timestamp() - $7::interval) RETURNING successor_seed),
 			ended AS (DELETE FROM sessions WHERE id = (SELECT id FROM session) AND NOT EXISTS (SELECT FROM used)),
 			earned AS (SELECT id, parent_id FROM session, used WHERE successor_seed = $6), `+extension+`
-			SELECT `+sessionColumns+`, (SELECT successor_seed FROM used) FROM session`,
+			SELECT `+sessionColumns+`, (SELECT `+userJSON+` FROM users u WHERE u.id = session.user_id), (SELECT id`+currentKey+`AND app_id = $4),
+				(SELECT successor_seed FROM used) FROM session`,
 			append(s.extensionArgs(app, protocol, successor), app.UUID, s.digest(protocol, token), seed, app.RefreshGrace())...)
 		switch {
 		case err != nil || found.Seed == nil:
-			return Session{}, missingAs(cmp.Or(err, ErrNotFound), errRefreshToken)
+			return Renewal{}, missingAs(cmp.Or(err, ErrNotFound), errRefreshToken)
 		case bytes.Equal(found.Seed, seed):
 			found.RefreshToken = successor
-			return found.Session, nil
+			return found.Renewal, nil
 		}
 		seed = found.Seed // an earlier use has chosen the successor
 	}

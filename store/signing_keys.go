@@ -25,6 +25,7 @@ type PublicKey struct {
 }
 
 const (
+	currentKey      = ` FROM signing_keys WHERE expires_at IS NULL `
 	publishedKeys   = ` FROM signing_keys WHERE (expires_at IS NULL OR expires_at > now()) `
 	selectPublicKey = `SELECT id, app_id, public_der, created_at` + publishedKeys
 )
@@ -36,7 +37,7 @@ func (k SigningKeys) Current(ctx context.Context, app uuid.UUID) (uuid.UUID, *rs
 		Sealed []byte
 	}
 	for {
-		current, err := one[row](ctx, k.db.pool, `SELECT id, sealed_key FROM signing_keys WHERE app_id = $1 AND expires_at IS NULL`, app)
+		current, err := one[row](ctx, k.db.pool, `SELECT id, sealed_key`+currentKey+`AND app_id = $1`, app)
 		if errors.Is(err, ErrNotFound) {
 			if err = k.create(ctx, app); err == nil {
 				continue // read it back, because another process may have made one first

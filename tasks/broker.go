@@ -22,7 +22,7 @@ const (
 // Broker puts tasks into asynq and looks for them there.
 type Broker struct {
 	redis     redis.UniversalClient
-	client    *asynq.Client
+	producer  lines.Producer
 	inspector *asynq.Inspector
 }
 
@@ -33,7 +33,7 @@ func NewBroker(client *redis.Client) *Broker { return NewUniversalBroker(client)
 func NewUniversalBroker(client redis.UniversalClient) *Broker {
 	return &Broker{
 		redis:     client,
-		client:    asynq.NewClientFromRedisClient(client),
+		producer:  lines.NewProducer(client),
 		inspector: asynq.NewInspectorFromRedisClient(client),
 	}
 }
@@ -53,14 +53,11 @@ func (b *Broker) enqueue(ctx context.Context, t Task) error {
 	if err != nil {
 		return err
 	}
-	options := []asynq.Option{asynq.TaskID(t.id()), asynq.Queue(t.Queue), asynq.MaxRetry(asynqMaxRetry), asynq.Timeout(asynqTimeout)}
+	options := []asynq.Option{asynq.MaxRetry(asynqMaxRetry), asynq.Timeout(asynqTimeout)}
 	if t.Delay > 0 {
 		options = append(options, asynq.ProcessIn(t.Delay))
 	}
-	_, err = b.client.EnqueueContext(ctx, asynq.NewTask(string(t.Kind), payload), options...)
-	if err == nil {
-		err = b.queue(t.Queue).Join(ctx, t.id(), t.line())
-	}
+	err = b.producer.Enqueue(ctx, asynq.NewTask(string(t.Kind), payload), lines.Place{Queue: t.Queue, Line: t.line(), TaskID: t.id()}, options...)
 	if err != nil && !errors.Is(err, asynq.ErrTaskIDConflict) {
 		return err
 	}

@@ -46,12 +46,6 @@ func (q Queue) run(ctx context.Context, operation string, args ...any) (bool, er
 	return script.Run(ctx, q.Redis, q.keys(), append([]any{q.Name, operation}, args...)...).Bool()
 }
 
-// Join moves a task that asynq has just enqueued to its line. If that fails, the task stays in the pending list.
-func (q Queue) Join(ctx context.Context, task, line string) error {
-	_, err := q.run(ctx, "join", task, line)
-	return err
-}
-
 // Forward returns the retries and scheduled tasks that are due to their lines.
 // asynq's own forwarder would put them all behind the pending list.
 func (q Queue) Forward(ctx context.Context) error {

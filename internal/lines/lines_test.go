@@ -25,6 +25,8 @@ type queue struct {
 	client *asynq.Client
 	ui     *asynq.Inspector
 	counts map[string]int
+
+	producer lines.Producer
 }
 
 func newQueue(t *testing.T) *queue {
@@ -35,7 +37,7 @@ func newQueue(t *testing.T) *queue {
 	t.Cleanup(func() { _ = client.Close() })
 	return &queue{
 		Queue: lines.Queue{Redis: client, Name: "mail"}, t: t, counts: map[string]int{},
-		client: asynq.NewClientFromRedisClient(client), ui: asynq.NewInspectorFromRedisClient(client),
+		client: asynq.NewClientFromRedisClient(client), ui: asynq.NewInspectorFromRedisClient(client), producer: lines.NewProducer(client),
 	}
 }
 
@@ -44,12 +46,17 @@ func (q *queue) add(line string, n int, options ...asynq.Option) {
 	for range n {
 		q.counts[line]++
 		id := fmt.Sprint(line, "/", q.counts[line])
-		_, err := q.client.Enqueue(asynq.NewTask("kind", nil), append(options, asynq.TaskID(id), asynq.Queue(q.Name))...)
-		require.NoError(q.t, err)
-		if line != "old" {
-			require.NoError(q.t, q.Join(q.t.Context(), id, line))
-		}
+		require.NoError(q.t, q.enqueue(line, id, options...))
 	}
+}
+
+func (q *queue) enqueue(line, id string, options ...asynq.Option) error {
+	task := asynq.NewTask("kind", nil)
+	if line == "old" {
+		_, err := q.client.Enqueue(task, append(options, asynq.TaskID(id), asynq.Queue(q.Name))...)
+		return err
+	}
+	return q.producer.Enqueue(q.t.Context(), task, lines.Place{Queue: q.Name, Line: line, TaskID: id}, options...)
 }
 
 // take returns up to n tasks.
@@ -118,6 +125,21 @@ func TestTasksThatComeDueReturnToTheirLines(t *testing.T) {
 	taken := q.take(300)
 	assert.Len(t, taken, 251)
 	assert.Equal(t, "b/1", taken[0])
+}
+
+func TestATaskThatIsEnqueuedTwiceKeepsItsPlace(t *testing.T) {
+	q := newQueue(t)
+	q.add("a", 3)
+	require.ErrorIs(t, q.enqueue("a", "a/1"), asynq.ErrTaskIDConflict)
+	assert.Equal(t, []string{"a/1", "a/2", "a/3"}, q.take(4))
+}
+
+func TestATaskJoinsItsLineAfterRedisHasForgottenTheScripts(t *testing.T) {
+	q := newQueue(t)
+	q.add("a", 30)
+	require.NoError(t, q.Redis.ScriptFlush(t.Context()).Err())
+	q.add("b", 1)
+	assert.Equal(t, []string{"b/1"}, q.take(1))
 }
 
 func TestTheWebUICountsEveryTaskAndItsButtonsWork(t *testing.T) {

@@ -2,6 +2,7 @@ package onboarding
 
 import (
 	"context"
+	"crypto/rsa"
 	"errors"
 	"sync"
 	"time"
@@ -19,6 +20,7 @@ type Tokens struct {
 	store     *store.Store
 	publicURL string
 	verifiers sync.Map // id of a signing key → verifier
+	signers   sync.Map // id of an app → the signer that was loaded last
 }
 
 // TokenInput is a refresh token, or else a code.
@@ -41,23 +43,11 @@ func (t *Tokens) Issue(ctx context.Context, req *Request, in TokenInput) (Grant,
 	if err := req.refusal(); err != nil {
 		return Grant{}, err
 	}
-	// The key is loaded first. If that failed after the next step, the code would be spent for nothing.
-	keyID, key, err := t.store.SigningKeys.Current(ctx, req.App.UUID)
-	if err != nil {
-		return Grant{}, err
-	}
-	var session store.Session
+	trade := t.redeem
 	if in.RefreshToken != "" {
-		session, err = t.store.Sessions.RefreshBy(ctx, req.App, in.Protocol, in.RefreshToken)
-		session.Nonce = "" // it belongs to the first id token only
-	} else {
-		in.Redemption.Protocol = in.Protocol
-		session, err = t.store.Sessions.Redeem(ctx, req.App, in.Redemption)
+		trade = t.refresh
 	}
-	if err != nil {
-		return Grant{}, err
-	}
-	user, err := t.store.Users.Get(ctx, req.App.UUID, session.UserUUID)
+	session, user, signer, err := trade(ctx, req.App, in)
 	if err != nil {
 		return Grant{}, err
 	}
@@ -69,11 +59,55 @@ func (t *Tokens) Issue(ctx context.Context, req *Request, in TokenInput) (Grant,
 		id = idClaims(access, session.Nonce, identity(user, session.Scope))
 	}
 	grant := Grant{RefreshToken: session.RefreshToken, RedirectURI: session.RedirectURI, Scope: session.Scope, ExpiresAt: access.ExpiresAt.Time}
-	grant.AccessToken, err = token.Sign(access, keyID, key)
+	grant.AccessToken, err = token.Sign(access, signer.id, signer.key)
 	if err == nil && (in.Protocol != store.OpenID || hasScope(session.Scope, "openid")) {
-		grant.IDToken, err = token.Sign(id, keyID, key)
+		grant.IDToken, err = token.Sign(id, signer.id, signer.key)
 	}
 	return grant, err
+}
+
+type signer struct {
+	id  uuid.UUID
+	key *rsa.PrivateKey
+}
+
+func (t *Tokens) loadSigner(ctx context.Context, app uuid.UUID) (s signer, err error) {
+	if s.id, s.key, err = t.store.SigningKeys.Current(ctx, app); err != nil {
+		t.signers.Delete(app)
+		return signer{}, err
+	}
+	t.signers.Store(app, s)
+	return s, nil
+}
+
+// redeem loads the key first. If that failed after the next step, the code would be spent for nothing.
+func (t *Tokens) redeem(ctx context.Context, app *store.App, in TokenInput) (session store.Session, user store.User, s signer, err error) {
+	if s, err = t.loadSigner(ctx, app.UUID); err == nil {
+		in.Redemption.Protocol = in.Protocol
+		session, err = t.store.Sessions.Redeem(ctx, app, in.Redemption)
+	}
+	if err == nil {
+		user, err = t.store.Users.Get(ctx, app.UUID, session.UserUUID)
+	}
+	return session, user, s, err
+}
+
+// refresh starts from the key that this process used last. Its one statement tells whether that has been replaced since.
+func (t *Tokens) refresh(ctx context.Context, app *store.App, in TokenInput) (_ store.Session, _ store.User, s signer, err error) {
+	last, _ := t.signers.Load(app.UUID)
+	s, known := last.(signer)
+	if !known {
+		s, err = t.loadSigner(ctx, app.UUID)
+	}
+	var renewal store.Renewal
+	if err == nil {
+		renewal, err = t.store.Sessions.RefreshBy(ctx, app, in.Protocol, in.RefreshToken)
+	}
+	if err == nil && renewal.SigningKey != s.id {
+		s, err = t.loadSigner(ctx, app.UUID)
+	}
+	renewal.Nonce = "" // it belongs to the first id token only
+	return renewal.Session, renewal.User, s, err
 }
 
 func accessClaims(app *store.App, user store.User, session store.Session) token.Claims {
