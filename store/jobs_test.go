@@ -84,3 +84,10 @@ func TestMigrationsFromSeveralHostsTakeTurns(t *testing.T) {
 	hosts.Wait()
 	assert.EqualValues(t, 1, migrated.Load())
 }
+
+// A statement that is prepared on such statistics reads the whole table, until autovacuum has analysed it again.
+func TestNoTableThatGrowsStartsWithTheStatisticsOfAnEmptyOne(t *testing.T) {
+	t.Parallel()
+	assert.Equal(t, []string{"webhooks"}, testkit.New(t, testkit.Options{}).SQL(
+		`SELECT relname FROM pg_class WHERE relnamespace = current_schema()::regnamespace AND relkind = 'r' AND reltuples = 0`))
+}

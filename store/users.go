@@ -75,10 +75,15 @@ type UserTenant struct {
 	Tenant Tenant `json:"tenant"`
 }
 
+// userTenants is both lists of a user u's tenants. They share one subquery, because starting one costs more than running it.
 const userTenants = `(
-	SELECT coalesce(jsonb_agg(jsonb_build_object('tenant', jsonb_build_object('uuid', t.id, 'name', t.name,
-		'isDisabled', t.disabled, 'createdAt', t.created_at, 'updatedAt', t.updated_at)) ORDER BY t.id), '[]')
-	FROM memberships m JOIN tenants t ON t.id = m.tenant_id WHERE m.user_id = u.id AND m.role = `
+	SELECT jsonb_build_object(
+		'tenantsAsAdmin', coalesce(jsonb_agg(entry ORDER BY t.id) FILTER (WHERE m.role = 'admin'), '[]'),
+		'tenantsAsUser', coalesce(jsonb_agg(entry ORDER BY t.id) FILTER (WHERE m.role = 'user'), '[]'))
+	FROM memberships m JOIN tenants t ON t.id = m.tenant_id, LATERAL (
+		SELECT jsonb_build_object('tenant', jsonb_build_object('uuid', t.id, 'name', t.name,
+			'isDisabled', t.disabled, 'createdAt', t.created_at, 'updatedAt', t.updated_at)) entry) shown
+	WHERE m.user_id = u.id)`
 
 // displayName is what others are told that a user u is called.
 const displayName = `coalesce(u.profile->>'name', nullif(concat_ws(' ', u.profile->>'givenName', u.profile->>'familyName'), ''), u.email)`
@@ -90,9 +95,7 @@ const userJSON = `u.profile || jsonb_build_object('uuid', u.id, 'appUuid', u.app
 	'userTags', (
 		SELECT coalesce(jsonb_agg(jsonb_build_object('tag', jsonb_build_object('uuid', t.id, 'appUuid', t.app_id, 'name', t.name,
 			'description', t.description, 'createdAt', t.created_at, 'updatedAt', t.updated_at)) ORDER BY t.id), '[]')
-		FROM user_tags ut JOIN tags t ON t.id = ut.tag_id WHERE ut.user_id = u.id),
-	'tenantsAsAdmin', ` + userTenants + `'admin'),
-	'tenantsAsUser', ` + userTenants + `'user'))`
+		FROM user_tags ut JOIN tags t ON t.id = ut.tag_id WHERE ut.user_id = u.id)) || ` + userTenants
 
 const (
 	userColumns = userJSON + `, coalesce(u.metadata::text, '')`

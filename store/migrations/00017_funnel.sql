@@ -37,4 +37,5 @@ days AS (
     INSERT INTO funnel_days SELECT app_id, day, count(*), sum(mailed), sum(confirmed), sum(signed_in) FROM earlier GROUP BY app_id, day)
 INSERT INTO funnel_users
 SELECT id, app_id, day, steps, 0 FROM earlier, LATERAL (SELECT 1 + 2 * mailed + 4 * confirmed + 8 * signed_in AS steps) taken WHERE steps < 15;
-ANALYZE funnel_users;
+-- With the statistics of an empty table, prepared statements would go on reading all of it while it grows.
+DO $$ BEGIN IF EXISTS (SELECT FROM funnel_users OFFSET 1000) THEN ANALYZE funnel_users; END IF; END $$;
