@@ -64,7 +64,8 @@ local operations = {}
 function operations.join(id, line)
 	local state = redis.call("HGET", task(id), "state")
 	if not state then return 0 end -- a worker has finished it already
-	if redis.call("HSETNX", task(id), "line", line) == 0 then return 0 end -- enqueued twice, it keeps its place
+	if redis.call("HGET", task(id), "line") then return 0 end -- enqueued twice, it keeps its place
+	redis.call("HSET", task(id), "line", line)
 	if state == "pending" and redis.call("LREM", pending, 1, id) == 1 then append(id, line) end
 	return 0
 end
