@@ -1,6 +1,7 @@
 package faults
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -53,6 +54,7 @@ func (w *town) each(app *testkit.App, path string, visit func(gjson.Result)) {
 
 func (w *town) audit(rig *testkit.Rig) report {
 	w.lives.Wait()
+	w.confirmLateReaders()
 	f := &findings{t: w.t}
 	jobs := func() gjson.Result { return gjson.Parse(rig.Gangway("jobs", "stats", "--json")) }
 	testkit.Within(patience, func() bool {
@@ -83,14 +85,20 @@ func (w *town) auditApp(f *findings, app *testkit.App) {
 		users++
 		add("exists", user.Get("uuid"), 1)
 		add("has "+user.Get("[email,emailVerified]").Raw, user.Get("uuid"), 1)
-		for _, tenant := range user.Get("tenantsAsUser.#.tenant.uuid").Array() {
+		for _, tenant := range slices.Concat(user.Get("tenantsAsAdmin.#.tenant.uuid").Array(), user.Get("tenantsAsUser.#.tenant.uuid").Array()) {
+			add("memberships", user.Get("uuid"), 1)
 			add("is in "+tenant.Str, user.Get("uuid"), 1)
 		}
 	})
 	w.each(app, "/referrals", func(referral gjson.Result) { add("referral "+referral.Get("status").Str, referral.Get("userUuid"), 1) })
 	w.each(app, "/referral-ledger", func(entry gjson.Result) { add("points", entry.Get("userUuid"), entry.Get("points").Int()) })
-	w.each(app, "/events", func(event gjson.Result) { add(event.Get("type").Str, event.Get("data.userUuid"), 1) })
+	w.each(app, "/events", func(event gjson.Result) {
+		add(event.Get("type").Str, event.Get("data.userUuid"), 1)
+		add(event.Get("type").Str+" in", event.Get("data.tenantUuid"), 1)
+		found["all "+event.Get("type").Str]++
+	})
 
+	admitted := 0
 	for _, r := range w.people {
 		if r.app != app {
 			continue
@@ -99,11 +107,14 @@ func (w *town) auditApp(f *findings, app *testkit.App) {
 		users -= found["exists "+r.id]
 		expect("exists", once(!r.erased))
 		expect(fmt.Sprintf("has [%q,true]", r.email), once(!r.erased))
-		expect("is in "+r.joined, once(r.joined != ""))
+		expect("memberships", once(!r.erased))
+		expect("is in "+cmp.Or(r.joined, r.tenant), once(!r.erased))
 		expect("referral qualified", once(r.referred))
 		expect("points", r.rewards*reward-r.redeemed)
-		f.expect("webhook user.created", r, 1, once(w.heard["user.created "+r.id]))
-		f.expect("webhook user.deleted", r, once(r.erased), once(w.heard["user.deleted "+r.id]))
+		f.expect("webhook user.created", r, 1, len(w.heard["user.created "+r.id]))
+		f.expect("webhook user.deleted", r, once(r.erased), len(w.heard["user.deleted "+r.id]))
+		f.expect("confirmation mails", r, r.confirmations, w.confirmationsTo(r.firstEmail))
+		admitted += once(app == w.gated)
 		if !r.isNew {
 			continue
 		}
@@ -114,8 +125,26 @@ func (w *town) auditApp(f *findings, app *testkit.App) {
 		} {
 			expect(event, want)
 		}
+		if r.joined == "" {
+			f.expect("tenant.created", r, 1, found["tenant.created in "+r.tenant])
+			f.expect("invitation.created", r, r.invitations, found["invitation.created in "+r.tenant])
+		}
+	}
+	for _, event := range []string{"waitlist.joined", "waitlist.approved"} {
+		f.expect(event, &resident{}, admitted, found["all "+event])
 	}
 	f.expect("users whose sign-up got no 201", &resident{}, 0, users)
+}
+
+// confirmationsTo counts a mail that came again under the same id once.
+func (w *town) confirmationsTo(address string) int {
+	ids := map[string]bool{}
+	for _, mail := range w.mail.To(address) {
+		if strings.Contains(mail.Link, "/confirm/") {
+			ids[mail.Header("Message-ID")] = true
+		}
+	}
+	return len(ids)
 }
 
 // auditRepeats requires a send that was cut off for each mail that came again, and the same link in it.

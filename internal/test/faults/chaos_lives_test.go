@@ -19,7 +19,8 @@ type life struct {
 }
 
 var lives = []life{
-	{(*town).justConfirm, 1, 8, true},
+	{(*town).justConfirm, 1, 5, true},
+	{(*town).readTheMailLate, 1, 3, true},
 	{(*town).inviteAGuest, 2, 2, true},
 	{(*town).referAndRedeem, 2, 2, true},
 	{(*town).forgetThePassword, 1, 1, true},
@@ -49,7 +50,7 @@ func (w *town) nextLife(random *rand.Rand) life {
 func address(name string) string { return name + "@example.com" }
 
 func (w *town) signUp(app *testkit.App, name, query string, fields J) *resident {
-	r := &resident{app: app, email: address(name), isNew: w.upgraded.Load(), referred: fields["referrer"] != nil}
+	r := &resident{app: app, email: address(name), firstEmail: address(name), confirmations: 1, isNew: w.upgraded.Load(), referred: fields["referrer"] != nil}
 	user := w.must("POST", "/users?language=en"+query, app.Form(r.email).With(fields), "Idempotency-Key", name, "x-api-key", app.Keys.Write)
 	r.id, r.code, r.tenant = user.Item("uuid"), user.Item("referralCode"), user.Item("tenantsAsAdmin.0.tenant.uuid")
 	w.signUps.Add(1)
@@ -68,9 +69,22 @@ func (w *town) newUser(name string) *resident { return w.confirm(w.signUp(w.open
 
 func (w *town) justConfirm(name string) { w.newUser(name) }
 
+// readTheMailLate confirms only before the audit. For the others a job that wrongly ran again would find the address confirmed, and send nothing.
+func (w *town) readTheMailLate(name string) { w.signUp(w.open, name, "", nil).readsLate = true }
+
+func (w *town) confirmLateReaders() {
+	for _, r := range w.people {
+		if r.readsLate {
+			w.start(func() { w.confirm(r) })
+		}
+	}
+	w.lives.Wait()
+}
+
 func (w *town) inviteAGuest(name string) {
 	host, name := w.newUser(name), name+"-guest"
 	w.keyed(w.open, "POST", "/tenants/"+host.tenant+"/invitations", J{"email": address(name)})
+	host.invitations = 1
 	w.awaitLink(address(name), "/invitation/")
 	w.confirm(w.signUp(w.open, name, "&invitationTenantUuid="+host.tenant, nil)).joined = host.tenant
 }
@@ -145,13 +159,14 @@ func (w *town) waitForAdmission(name string) {
 	w.must("POST", "/waitlist", join)
 	w.awaitSubject(address(name), "waitlist")
 	w.keyed(w.gated, "POST", "/waitlist/approvals", J{"emails": []string{address(name)}})
-	w.signUp(w.gated, name, "", J{"invitationToken": w.awaitLink(address(name), "/admission/")})
+	w.signUp(w.gated, name, "", J{"invitationToken": w.awaitLink(address(name), "/admission/")}).confirmations = 0
 	w.must("POST", "/waitlist", join)
 	w.awaitSubject(address(name), "already have")
 }
 
 func (w *town) needAReminder(name string) {
 	r := w.signUp(w.reminding, name, "", nil)
+	r.confirmations = 2
 	w.awaitSubject(r.email, "Confirm")
 	w.awaitSubject(r.email, "Reminder")
 	w.confirm(r)

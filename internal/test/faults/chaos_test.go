@@ -30,6 +30,9 @@ var (
 	seed    = flag.Uint64("seed", 1, "the seed of its schedule")
 )
 
+// meetsAllFaults is the number of sign-ups from which a run goes on until each fault has struck.
+const meetsAllFaults = 10_000
+
 // chaos is an installation that starts on the latest release, the people who use it, and what goes wrong meanwhile.
 type chaos struct {
 	t                 *testing.T
@@ -110,6 +113,14 @@ func (c *chaos) note(fault string) {
 	c.struck[fault]++
 }
 
+func (c *chaos) allHaveStruck(victims []victim) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return !slices.ContainsFunc(victims, func(v victim) bool {
+		return slices.ContainsFunc(v.faults, func(f fault) bool { return c.struck[f.name] == 0 })
+	})
+}
+
 func (c *chaos) upgrade() {
 	c.withDatabase(func() { c.current.Gangway("migrate") })
 	for _, m := range c.members {
@@ -131,7 +142,8 @@ func TestChaos(t *testing.T) {
 	var faults sync.WaitGroup
 	defer faults.Wait()
 	defer calm()
-	for i, v := range c.victims() {
+	victims := c.victims()
+	for i, v := range victims {
 		faults.Go(func() { v.suffer(ctx, rand.New(rand.NewPCG(*seed, uint64(i))), c.note) })
 	}
 
@@ -141,6 +153,9 @@ func TestChaos(t *testing.T) {
 	c.town.welcome(lives, *signUps*6/10, nil)
 	c.town.welcome(lives, *signUps*8/10, c.promoteStandby)
 	c.town.welcome(lives, *signUps, nil)
+	for *signUps >= meetsAllFaults && !c.allHaveStruck(victims) && !t.Failed() {
+		c.town.welcome(lives, c.town.planned+100, nil)
+	}
 	calm()
 	faults.Wait()
 

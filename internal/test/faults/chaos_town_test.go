@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -49,7 +50,7 @@ type town struct {
 
 	mu     sync.Mutex
 	people []*resident
-	heard  map[string]bool // "type user" of each webhook
+	heard  map[string][]string // the distinct webhook-ids, by "type user"
 }
 
 // resident is someone whose sign-up was accepted, and what the audit expects of them.
@@ -57,7 +58,11 @@ type resident struct {
 	app                     *testkit.App
 	id, email, code, tenant string
 	isNew                   bool // they came after the upgrade, so all of their events are written
+	firstEmail              string
 
+	confirmations     int // mails with a link that confirms their sign-up
+	readsLate         bool
+	invitations       int    // to their tenant
 	joined            string // the tenant that they were invited to
 	referred, erased  bool
 	rewards, redeemed int
@@ -65,7 +70,7 @@ type resident struct {
 }
 
 func newTown(t *testing.T, released *testkit.Rig, apis []string, arrivals <-chan string) *town {
-	w := &town{t: t, mail: released.Mail, apis: apis, places: make(chan struct{}, mostLives), calls: make(chan struct{}, mostRequests), heard: map[string]bool{}}
+	w := &town{t: t, mail: released.Mail, apis: apis, places: make(chan struct{}, mostLives), calls: make(chan struct{}, mostRequests), heard: map[string][]string{}}
 	w.receiverStatus.Store(http.StatusOK)
 	w.receiver = httptest.NewServer(http.HandlerFunc(w.receive))
 	t.Cleanup(w.receiver.Close)
@@ -120,7 +125,10 @@ func (w *town) receive(answer http.ResponseWriter, request *http.Request) {
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.heard[gjson.GetBytes(body, "type").Str+" "+gjson.GetBytes(body, "data.userUuid").Str] = true
+	about, id := gjson.GetBytes(body, "type").Str+" "+gjson.GetBytes(body, "data.userUuid").Str, request.Header.Get("webhook-id")
+	if !slices.Contains(w.heard[about], id) {
+		w.heard[about] = append(w.heard[about], id)
+	}
 }
 
 func (w *town) mailbox(address string) chan struct{} {
@@ -140,13 +148,18 @@ func (w *town) welcome(random *rand.Rand, signUps int64, meanwhile func()) {
 		next := w.nextLife(random)
 		name := fmt.Sprint("person", w.planned)
 		w.planned += next.signUps
-		w.places <- struct{}{}
-		w.lives.Go(func() {
-			defer func() { <-w.places }()
-			next.live(w, name)
-		})
+		w.start(func() { next.live(w, name) })
 		time.Sleep(gap)
 	}
+}
+
+// start runs a life as soon as there is a place for it.
+func (w *town) start(live func()) {
+	w.places <- struct{}{}
+	w.lives.Go(func() {
+		defer func() { <-w.places }()
+		live()
+	})
 }
 
 // lose ends the life that calls it.
