@@ -93,6 +93,7 @@ func (t *Tokens) redeem(ctx context.Context, app *store.App, in TokenInput) (ses
 }
 
 // refresh starts from the key that this process used last. Its one statement tells whether that has been replaced since.
+// Only then is a key loaded after the token is spent; if that fails, the grace period lets the client ask again.
 func (t *Tokens) refresh(ctx context.Context, app *store.App, in TokenInput) (_ store.Session, _ store.User, s signer, err error) {
 	last, _ := t.signers.Load(app.UUID)
 	s, known := last.(signer)

@@ -9,13 +9,15 @@ import (
 	"github.com/gangway/gangway/internal/test/testkit"
 )
 
-// addConsoleRecords gives a populated app a funnel of a year with 10,000 users yet to be counted, a waitlist, a backlog,
+// addConsoleRecords gives a populated app a funnel of a year with 10,000 users yet to be counted, a waitlist, suppressions,
 // webhook deliveries, events, and a referrer who has brought every hundredth user.
 func addConsoleRecords(app *testkit.App) {
 	app.SQL(`INSERT INTO funnel_users SELECT id, app_id, current_date - abs(hashtext(email)) % 365, 7, 0 FROM users ON CONFLICT DO NOTHING;
 		UPDATE funnel_users SET uncounted = 7 WHERE user_id IN (SELECT user_id FROM funnel_users LIMIT 10000);
 		INSERT INTO funnel_days SELECT app_id, day, count(*), count(*), count(*), 0 FROM funnel_users WHERE uncounted = 0 GROUP BY 1, 2;
 		INSERT INTO waitlist (id, app_id, email, email_key, locale) SELECT id, app_id, 'w' || email, 'w' || email, 'en' FROM users WHERE email LIKE '%1@%';
+		INSERT INTO suppressions (id, app_id, email_hash, email, email_key, reason)
+			SELECT id, app_id, sha256(email::bytea), email, email_key, 'bounce' FROM users WHERE email LIKE '%3@%';
 		INSERT INTO jobs (id, app_id, user_id, kind, queue, state, finished_at)
 			SELECT new_id(), app_id, id, 'webhook:deliver', 'webhooks', 'done', now() FROM users WHERE email LIKE '%2@%';
 		INSERT INTO events (id, app_id, type, actor_type, user_id, data, created_at, position)
@@ -54,7 +56,11 @@ func BenchmarkConsole(b *testing.B) {
 	for _, text := range []string{name[:6], name[7:], name[:3], url.QueryEscape(name), "user", "example.com", "zq"} {
 		page("search for "+text, func(int) string { return "search?q=" + text })
 	}
-	compareSizes("/stats for a year", func(size int) {
-		post(apps[size], "GET", "/apps/"+apps[size].ID+"/stats?from="+time.Now().AddDate(-1, 0, 0).Format(time.DateOnly), nil).Is(200)
-	})
+	for _, path := range []string{
+		"/stats?from=" + time.Now().AddDate(-1, 0, 0).Format(time.DateOnly),
+		"/events?total=false", "/events?total=false&type=user.deleted", "/events?user=user1@example.com",
+		"/tenants?total=false", "/waitlist?total=false", "/suppressions?total=false", "/referral-ranking?total=false",
+	} {
+		compareSizes(path, func(size int) { post(apps[size], "GET", "/apps/"+apps[size].ID+path, nil).Is(200) })
+	}
 }

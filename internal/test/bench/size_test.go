@@ -82,33 +82,38 @@ func BenchmarkMillionUsers(b *testing.B) {
 	report("Storage", "%s bytes a user, of which %s go with their job and link",
 		apps[1].SQL("SELECT pg_database_size(current_database()) / 1000000")[0],
 		apps[1].SQL("SELECT (pg_total_relation_size('jobs') + pg_total_relation_size('links')) / 1000000")[0])
-	reportSearches(apps[1])
+	compareSearches(apps)
 }
 
-// reportSearches times searches as support would type them, each for another user, with the total that a list has by default.
-func reportSearches(app *testkit.App) {
-	some := func(column string) []string {
-		return app.SQL("SELECT " + column + " FROM users TABLESAMPLE SYSTEM (1) ORDER BY random() LIMIT 100")
-	}
-	measure := func(name string, texts []string) {
-		s := samples{}
-		for _, text := range texts {
-			s.add("ms", timed(func() { post(app, "GET", "/apps/"+app.ID+"/users?q="+url.QueryEscape(text), nil).Is(200) }))
+// compareSearches times searches as support would type them, each for another user, with the total that a list has by default.
+func compareSearches(apps []*testkit.App) {
+	measure := func(name, column string, searches int) {
+		var texts [][]string
+		for _, app := range apps {
+			texts = append(texts, app.SQL("SELECT "+column+" FROM users TABLESAMPLE SYSTEM (2) ORDER BY random() LIMIT $1", searches))
 		}
-		report("Search in 1,000,000: "+name, "median %.1f ms, p95 %.1f ms", s.median("ms"), s.percentile("ms", 95))
+		s := samples{}
+		for i := range searches {
+			for size, app := range apps {
+				s.add(strconv.Itoa(size), timed(func() { post(app, "GET", "/apps/"+app.ID+"/users?q="+url.QueryEscape(texts[size][i]), nil).Is(200) }))
+			}
+		}
+		report("Search in 1,000,000: "+name, "median %.1f ms, p95 %.1f ms; %.2f times the median in 100,000",
+			s.median("1"), s.percentile("1", 95), s.median("1")/s.median("0"))
 	}
-	addresses := some("email")
-	measure("a whole address", addresses)
-	measure("the end of a local part", some("right(split_part(email, '@', 1), 5)"))
-	measure("a whole name", some("upper(profile->>'name')"))
-	measure("a family name", some("split_part(profile->>'name', ' ', 2)"))
-	measure("a given name", some("split_part(profile->>'name', ' ', 1)"))
-	measure("three letters", some("right(profile->>'name', 3)"))
-	measure("what all have", slices.Repeat([]string{"example.com"}, 20))
-	measure("what nobody has", some("md5(email)"))
-	measure("two letters that nobody has", slices.Repeat([]string{"zq"}, 5))
-	app.SQL("DROP INDEX users_search")
-	measure("a whole address, without pg_trgm", addresses[:5])
+	measure("a whole address", "email", 100)
+	measure("the end of a local part", "right(split_part(email, '@', 1), 5)", 100)
+	measure("a whole name", "upper(profile->>'name')", 100)
+	measure("a family name", "split_part(profile->>'name', ' ', 2)", 100)
+	measure("a given name", "split_part(profile->>'name', ' ', 1)", 100)
+	measure("three letters", "right(profile->>'name', 3)", 100)
+	measure("what all have", "'example.com'", 20)
+	measure("what nobody has", "md5(email)", 100)
+	measure("two letters that nobody has", "'zq'", 5)
+	for _, app := range apps {
+		app.SQL("DROP INDEX users_search")
+	}
+	measure("a whole address, without pg_trgm", "email", 5)
 }
 
 // sweepQueries is what one pass of the sweep asks of PostgreSQL.
