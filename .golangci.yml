@@ -54,9 +54,9 @@ linters:
           deny:
             - { pkg: github.com/gin-gonic, desc: Gin lives in api }
         asynq:
-          files: ["!$test", "!${base-path}/tasks/**", "!${base-path}/worker/*.go", "!${base-path}/cmd/gangway/internal/monitor/**"]
+          files: ["!$test", "!${base-path}/tasks/**", "!${base-path}/internal/lines/**", "!${base-path}/worker/*.go", "!${base-path}/cmd/gangway/internal/monitor/**"]
           deny:
-            - { pkg: github.com/hibiken, desc: "asynq lives in tasks, the worker's machinery and the monitor" }
+            - { pkg: github.com/hibiken, desc: "asynq lives in tasks and its lines, the worker's machinery and the monitor" }
         test-helpers:
           files: ["!$test", "!${base-path}/internal/test/**"]
           deny:
