@@ -151,8 +151,8 @@ func TestGuessingIsLimitedWithoutLockingTheOwnerOut(t *testing.T) {
 	assert.Equal(t, map[int]int{400: 60, 429: 1}, atOnce(61, func(i int) testkit.Answer { return try(fmt.Sprintf("u%d@example.com", i), "a guess", "192.0.2.1") }))
 }
 
+// It runs alone, because 128 sign-ups in a row must all end within one request's deadline.
 func TestTheExcessOfABurstGetsAQuick503(t *testing.T) {
-	t.Parallel()
 	rig := testkit.New(t, testkit.Options{})
 	rig.RunAPI(testkit.Env{"GANGWAY_HASH_CONCURRENCY": "1", "GANGWAY_DATABASE_URL": rig.Env["GANGWAY_DATABASE_URL"] + "&pool_max_conns=2"})
 	app := rig.NewApp()
