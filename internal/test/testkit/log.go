@@ -10,8 +10,9 @@ import (
 
 // Log gathers output. A failed test prints its end.
 type Log struct {
-	mu   sync.Mutex
-	text strings.Builder
+	mu    sync.Mutex
+	text  strings.Builder
+	limit int // if set, what comes after so many bytes is dropped
 }
 
 // NewLog also fails the test if a process reported a race or a panic.
@@ -34,6 +35,9 @@ func NewLog(t testing.TB) *Log {
 func (l *Log) Write(part []byte) (int, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	if l.limit > 0 && l.text.Len() >= l.limit {
+		return len(part), nil
+	}
 	return l.text.Write(part)
 }
 
