@@ -103,17 +103,8 @@ func (c *chaos) withDatabase(work func()) {
 	work()
 }
 
-// launch acts as the supervisor that a process needs, since it exits if the database fails it at its start.
-// It allows one more try, and prints why the first ended.
 func (c *chaos) launch(m *member) {
-	m.Process = m.rig.Prepare(Env{"GANGWAY_LISTEN": m.listen}, m.role)
-	c.withDatabase(func() {
-		if err := m.TryStart(); err != nil {
-			c.t.Log(err)
-			time.Sleep(2 * time.Second)
-			m.Start()
-		}
-	})
+	c.withDatabase(func() { m.Process = m.rig.Launch(Env{"GANGWAY_LISTEN": m.listen}, m.role) })
 }
 
 func (c *chaos) note(fault string) {

@@ -2,7 +2,6 @@ package testkit
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"os/exec"
@@ -99,15 +98,10 @@ func (r *Rig) StartWorker(settings ...Env) *Process {
 // Launch runs a long-running command, and waits until it is up.
 func (r *Rig) Launch(settings Env, args ...string) *Process {
 	r.T.Helper()
-	p := r.Prepare(settings, args...)
+	env := r.Env.With(Env{"GANGWAY_OPS_LISTEN": FreeAddress()}, settings)
+	p := &Process{URL: "http://" + env["GANGWAY_LISTEN"], Ops: "http://" + env["GANGWAY_OPS_LISTEN"], rig: r, env: env, args: args}
 	p.Start()
 	return p
-}
-
-// Prepare returns a process that has yet to start.
-func (r *Rig) Prepare(settings Env, args ...string) *Process {
-	env := r.Env.With(Env{"GANGWAY_OPS_LISTEN": FreeAddress()}, settings)
-	return &Process{URL: "http://" + env["GANGWAY_LISTEN"], Ops: "http://" + env["GANGWAY_OPS_LISTEN"], rig: r, env: env, args: args}
 }
 
 // FreeAddress returns one on loopback.
@@ -115,20 +109,13 @@ func FreeAddress() string { return devstack.Loopback(devstack.FreePort()) }
 
 // Start starts the process again.
 func (p *Process) Start() {
-	p.rig.T.Helper()
-	require.NoError(p.rig.T, p.TryStart())
-}
-
-// TryStart returns the output of a process that ends as it starts.
-func (p *Process) TryStart() error {
 	t, own := p.rig.T, &Log{limit: 5000}
 	t.Helper()
 	p.Process = Spawn(t, p.rig.command(p.env, p.args), io.MultiWriter(p.rig.Output, own))
-	Await(t, p.args[0]+" to start", func() bool { return p.Ended() || Try(t, Request{Method: "GET", URL: p.Ops + "/healthz"}).Status == 200 })
-	if p.Ended() {
-		return fmt.Errorf("%s ended as it started: %s", p.args[0], own)
-	}
-	return nil
+	Await(t, p.args[0]+" to start", func() bool {
+		require.False(t, p.Ended(), "%s ended as it started: %s", p.args[0], own)
+		return Try(t, Request{Method: "GET", URL: p.Ops + "/healthz"}).Status == 200
+	})
 }
 
 // Kill is kill -9.
